@@ -25,7 +25,8 @@ class Sorting:
 
         def way(name: str) -> Any:
             order = F(name).desc if self.name.startswith("-") else F(name).asc
-            return order(nulls_last=rows.model._meta.get_field(name).null or None)
+            may_be_empty = name in rows.query.annotations or rows.model._meta.get_field(name).null
+            return order(nulls_last=may_be_empty or None)
 
         return rows.order_by(*map(way, (*self._columns[self.name.removeprefix("-")].order, "id")))
 

@@ -106,6 +106,13 @@ def test_the_list_filters_by_its_url_and_exports_what_it_shows(desk, officer):
     ]
 
 
+def test_the_list_sorts_by_site(desk, officer):
+    valka, ape = (desk.draft(cell_data(cell=site, site=site)) for site in ("Valka", "Ape"))
+    for sort, expected in [("site", [ape, valka]), ("-site", [valka, ape])]:
+        page = officer.get(reverse("coordination:list"), {"sort": sort}).context["page"]
+        assert list(page) == expected
+
+
 def test_more_cells_and_requests_cost_no_more_queries(desk, officer):
     def queries(request):
         counts = []
