@@ -1,10 +1,12 @@
 """The Celery app. The database is the queue of record; a message only says "look now"."""
 
 import os
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from celery import Celery
-from celery.signals import task_prerun
+from celery.signals import celeryd_after_setup, task_prerun
 from django.conf import settings
 from django.db import close_old_connections
 
@@ -54,6 +56,14 @@ else:
     }
 app.set_default()
 app.autodiscover_tasks()
+
+
+@celeryd_after_setup.connect
+def _load_pdf_library(**kwargs: Any) -> None:
+    """Before the worker forks, so that no first PDF waits a second for it."""
+    if "long" in app.amqp.queues.consume_from:
+        with suppress(OSError):  # no Pango: each PDF reports that, and checks still run
+            import_module("weasyprint")
 
 
 @task_prerun.connect

@@ -22,4 +22,4 @@ USER 10001
 WORKDIR /data
 VOLUME /data
 EXPOSE 8000
-CMD ["gunicorn", "borderband.wsgi", "--bind=0.0.0.0:8000", "--preload", "--workers=2", "--threads=4"]
+CMD ["gunicorn", "borderband.wsgi", "--bind=0.0.0.0:8000", "--config=python:borderband.web"]

@@ -52,7 +52,7 @@ services:
 
   web:
     <<: *app
-    command: gunicorn borderband.wsgi --bind=0.0.0.0:8000 --preload --workers=2 --threads=4
+    command: gunicorn borderband.wsgi --bind=0.0.0.0:8000 --config=python:borderband.web
     ports:
       - 127.0.0.1:8000:8000
 

@@ -52,8 +52,7 @@ def _commands(port: int) -> dict[str, list[str]]:
     return {
         "web": [
             *(sys.executable, "-m", "gunicorn", "borderband.wsgi", f"--bind={_HOST}:{port}"),
-            *("--preload", "--workers=2", "--threads=4", "--graceful-timeout=3"),
-            "--log-level=warning",
+            *("--config=python:borderband.web", "--graceful-timeout=3", "--log-level=warning"),
         ],
         "clock worker": [*worker, "--queues=clock", "--hostname=clock@%h", "--concurrency=2"],
         "long worker": [*worker, "--queues=long", "--hostname=long@%h", "--concurrency=2"],

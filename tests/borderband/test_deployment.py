@@ -3,6 +3,9 @@
 import json
 import re
 import shlex
+import socket
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
@@ -51,6 +54,9 @@ def test_the_compose_files_commands_run_an_office(stack, smtp):
     assert any(content.startswith(b"%PDF") for content in attachments_of(mail).values())
     assert list((stack.folder / "appendonlydir").glob("*.aof"))
 
+    loaded = {name: Path(f"/proc/{stack.running[name].pid}/maps") for name in ("long", "clock")}
+    assert [name for name, maps in loaded.items() if "libpango" in maps.read_text()] == ["long"]
+
     for _ in range(5):
         stack.post("/accounts/login/", login=CHIEF, password="wrong")
     stack.kill("web")
@@ -63,6 +69,21 @@ def test_the_compose_files_commands_run_an_office(stack, smtp):
     assert stack.ask(setup, headers=PROXIED).status_code == 404
     log = stack.log.read_text()
     assert "/setup/***/" in log and setup not in log and "Traceback" not in log
+
+
+def test_a_browsers_spare_connections_keep_nobody_waiting(tmp_path):
+    stack = Stack(tmp_path)
+    with ExitStack() as exits:
+        stack.start("web")
+        exits.callback(stack.kill, "web")
+        stack.wait_until(lambda: stack.ask("/static/icon.svg").ok)
+        address = "127.0.0.1", stack.web_port
+        spare = [exits.enter_context(socket.create_connection(address)) for _ in range(12)]
+        assert stack.ask("/static/icon.svg").ok
+        # Had they taken the threads, the server would have had to drop some to answer that.
+        for each in spare:
+            each.sendall(b"GET /static/icon.svg HTTP/1.0\r\nHost: localhost\r\n\r\n")
+            assert b" 200 " in each.recv(100)
 
 
 def test_the_image_runs_as_no_root_and_the_web_only_answers_this_machine():
