@@ -7,6 +7,12 @@ from typing import Any, Literal, Self
 Technology = Literal["LTE", "NR"]
 
 
+def block_of(frequency_mhz: float, bandwidth_mhz: float) -> tuple[float, float]:
+    """Rounded to the hertz, so that a block on a band's edge is not pushed out by a float."""
+    half = bandwidth_mhz / 2
+    return round(frequency_mhz - half, 6), round(frequency_mhz + half, 6)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CellData:
     site: str
@@ -43,9 +49,7 @@ class CellData:
 
     @property
     def block_mhz(self) -> tuple[float, float]:
-        # Rounded to the hertz, so that a block on a band's edge is not pushed out by a float.
-        half = self.bandwidth_mhz / 2
-        return round(self.frequency_mhz - half, 6), round(self.frequency_mhz + half, 6)
+        return block_of(self.frequency_mhz, self.bandwidth_mhz)
 
     def to_dict(self) -> dict[str, Any]:
         """The cell as JSON values, under the canonical column names."""

@@ -5,7 +5,6 @@ pages, the sweep, a thousand reminders and PDFs. Needs PostgreSQL and redis-serv
 """
 
 import os
-import random
 import statistics
 import subprocess
 import sys
@@ -13,23 +12,14 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-
-import requests
+from typing import Any
 
 from tests.support.smtp import SmtpServer, free_port
 
-CELLS, REQUESTS, DUE, USERS = 100_000, 10_000, 1_000, 10
-PAGES = (
-    "/",
-    "/requests/",
-    "/requests/?status=running&sort=ends_on",
-    "/cells/",
-    "/cells/?standing=needing",
-    "{request}",
-)
+CELLS, REQUESTS, DUE = 100_000, 10_000, 1_000
 CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "borderband.celery"]
 PDF = """
 import time
@@ -59,24 +49,21 @@ def timed_ms(work: Callable[[], object]) -> float:
     return 1000 * (time.perf_counter() - start)
 
 
-def time_pages(port: int, paths: list[str], cookie: dict[str, str], pause_s: float = 0) -> None:
-    def visits(user: int) -> list[tuple[str, float]]:
-        session, times = requests.Session(), []
-        chance = random.Random(user)
-        for turn in range(user, user + 8 * len(paths)):
-            time.sleep(chance.uniform(0, 2 * pause_s))
-            path = paths[turn % len(paths)]
-            answer = session.get(f"http://127.0.0.1:{port}{path}", cookies=cookie)
-            assert answer.status_code == 200 and not answer.history, path
-            times.append((path, 1000 * answer.elapsed.total_seconds()))
-        return times[len(paths) :]  # the first round warms the server up
+def time_small_pdfs(ids: list[int]) -> None:
+    """From the order until the file is stored, on a worker that has just started."""
+    from coordination.models import Document
+    from coordination.tasks import make_document
 
-    with ThreadPoolExecutor(USERS) as pool:
-        times = [each for user in pool.map(visits, range(USERS)) for each in user]
-    for path in paths:
-        own = [ms for visited, ms in times if visited == path]
-        p95 = statistics.quantiles(own, n=20)[-1]
-        print(f"  {path:42} median {statistics.median(own):4.0f} ms, 95th percentile {p95:4.0f} ms")
+    def make(document: Any) -> None:
+        document.update(claimed_until=None)
+        make_document.delay(document.get().pk)
+        while document.filter(file=None).exists():
+            time.sleep(0.02)
+
+    with running(*CELERY, "worker", "--queues=long", "--hostname=long@%h", "--concurrency=1"):
+        time.sleep(15)
+        times_ms = [timed_ms(partial(make, Document.objects.filter(pk=pk))) for pk in ids]
+    print("PDFs of 10 cells, a worker's first:", *(f"{ms / 1000:.1f} s" for ms in times_ms))
 
 
 def time_reminders(smtp: SmtpServer) -> None:
@@ -111,33 +98,35 @@ def main(folder: Path, stack: ExitStack) -> None:
 
     register.prepare(folder, CELLS)
     from benchmarks import office
+    from benchmarks.pages import USERS, saving_every, time_pages
     from borderband.sweep import sweep
 
-    request = office.fill_requests(REQUESTS)
-    cookie, paths = office.session_cookie(), [page.format(request=request) for page in PAGES]
+    office.fill_requests(REQUESTS)
     sweep()
     idle_ms = statistics.median(timed_ms(sweep) for _ in range(20))
     print(f"A sweep with nothing due: {idle_ms:.0f} ms")
 
-    web = ["gunicorn", "borderband.wsgi", "--preload", "--workers=2", "--threads=4"]
+    web = ["gunicorn", "borderband.wsgi", "--config=python:borderband.web"]
     stack.enter_context(
         running(sys.executable, "-m", *web, f"--bind=127.0.0.1:{port}", "--log-level=error")
     )
     stack.enter_context(running(*CELERY, "worker", "--queues=clock", "--concurrency=4"))
     time.sleep(15)
-    print(f"{USERS} users, each asking again at once:")
-    time_pages(port, paths, cookie)
-    print(f"{USERS} users, each pausing 2 s on average:")
-    time_pages(port, paths, cookie, pause_s=2)
+    print(f"{USERS} users who never pause:")
+    time_pages(port, rounds=30)
+    with saving_every(1):
+        print("The same, while something is saved every second:")
+        time_pages(port, rounds=30)
 
-    small, large = office.previews(10, 500)
+    *small, large = office.previews(10, 10, 10, 500)
+    time_small_pdfs(small)
     shell = [sys.executable, "-m", "borderband", "shell", "-v0", "-c"]
-    print("PDF of 10 cells in a new process, of 10 again, then of 500:", flush=True)
-    subprocess.run([*shell, PDF.format(pks=[small, small, large])], check=True)
+    print("PDF of 500 cells, in a new process:", flush=True)
+    subprocess.run([*shell, PDF.format(pks=[large])], check=True)
     time_reminders(smtp)
-    print(f"{USERS} users, pausing as before, while PDFs of 500 cells are made:")
-    with running(*shell, PDF.format(pks=[large] * 9)):
-        time_pages(port, paths, cookie, pause_s=2)
+    print(f"{USERS} users who pause 2 s on average, a save every 0.1 s, PDFs of 500 cells:")
+    with running(*shell, PDF.format(pks=[large] * 99)), saving_every(0.1):
+        time_pages(port, rounds=10, pause_s=2)
 
 
 if __name__ == "__main__":

@@ -105,7 +105,11 @@ def agenda() -> list[Section]:
 
 def _section(title: str, rows: QuerySet[Any], item: Callable[[Any], Item], url: str) -> Section:
     items = [item(row) for row in rows[:MOST_ITEMS]]
-    return Section(title, items, rows.count() if len(items) == MOST_ITEMS else len(items), url)
+    return Section(title, items, _total(items, rows), url)
+
+
+def _total(items: list[Item], rows: QuerySet[Any]) -> int:
+    return rows.count() if len(items) == MOST_ITEMS else len(items)
 
 
 def _titled(request: Request) -> str:
@@ -160,7 +164,8 @@ def _replies() -> Section:
         day = request.ends_on if request and request.is_running else None
         title = f"{request}: {mail}" if request and str(request) not in str(mail) else str(mail)
         items.append(Item(day, title, _from(mail), filing.get_absolute_url(), _("Review")))
-    return Section(_("Mail to review"), items, waiting.count(), reverse("correspondence:list"))
+    total = _total(items, waiting)
+    return Section(_("Mail to review"), items, total, reverse("correspondence:list"))
 
 
 def _from(mail: IncomingMail) -> str:

@@ -142,6 +142,7 @@ WHITENOISE_USE_FINDERS = True
 FILES_ROOT = HOME / "files"
 
 LANGUAGE_CODE = "en"
+USE_I18N = LANGUAGE_CODE != "en"  # looking up English in English takes a tenth of a list's time
 TIME_ZONE = "Europe/Riga"
 USE_TZ = True
 FORMAT_MODULE_PATH = "borderband.formats"

@@ -24,10 +24,11 @@ def timeline_of(request: Request) -> list[Mark]:
     if (clock := request.clock) is None:
         return []
     received = _("We received it") if request.is_incoming else _("The request was received")
+    by_key = terms() if request.is_running else {}
     marks = [
         (clock.received_on, _("Receipt"), received),
-        (clock.reminder_on, _("Reminder"), _reminder(request)),
-        (clock.ends_on, _("Last day"), _end(request)),
+        (clock.reminder_on, _("Reminder"), _reminder(request, by_key)),
+        (clock.ends_on, _("Last day"), _end(request, by_key)),
     ]
     return [
         Mark((day - clock.received_on).days, day, title, text, day <= request.today)
@@ -41,7 +42,7 @@ def outlasts(request: Request, by_key: dict[str, Term], day: date | None) -> boo
     return bool(term and day and term.version_on(day) is None)
 
 
-def _reminder(request: Request) -> str:
+def _reminder(request: Request, by_key: dict[str, Term]) -> str:
     if request.reminder_failed:
         return _("Not delivered")
     if request.reminded_on:
@@ -52,15 +53,15 @@ def _reminder(request: Request) -> str:
     if request.is_incoming:
         due = request.today <= (request.reminder_on or date.max)
         return _("Our reply is due") if due else _("Our reply is overdue")
-    if outlasts(request, terms(), request.reminder_on):
+    if outlasts(request, by_key, request.reminder_on):
         return _("None goes: the arrangement has ended")
     return _("Written, not yet sent") if request.reminder_id else _("Goes if no reply has come")
 
 
-def _end(request: Request) -> str:
+def _end(request: Request, by_key: dict[str, Term]) -> str:
     if request.hold:
         return _("The deeming is held")
-    if request.is_running and outlasts(request, terms(), request.ends_on):
+    if request.is_running and outlasts(request, by_key, request.ends_on):
         return _("No deeming: the arrangement has ended")
     if request.is_running:
         return _("Silence is consent")

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import get_language
 
 from borderband.agenda import agenda
 from coordination.filters import search_requests
@@ -13,6 +15,7 @@ from correspondence.services.mailbox import mailbox_status
 from correspondence.smtp import can_send
 from interference.services.lists import search_cases
 from office.access import Role, requires
+from office.reuse import while_unchanged
 from stations.models import Cell
 from stations.services.search import search_cells
 from stations.standing import with_standing
@@ -26,10 +29,13 @@ def front_page(request: HttpRequest) -> HttpResponse:
     alerts, mailbox = Alert.objects.filter(cleared_at=None), mailbox_status()
     if mailbox.error:  # it has a note of its own, with the last good read
         alerts = alerts.exclude(key__startswith="mailbox:")
+    first = list(alerts[:_MOST_ALERTS])
+    # The agenda follows the clock as well: the date, and how long a letter has waited.
+    minute = timezone.now().replace(second=0, microsecond=0)
     context = {
-        "sections": agenda(),
-        "alerts": alerts[:_MOST_ALERTS],
-        "more_alerts": max(alerts.count() - _MOST_ALERTS, 0),
+        "sections": while_unchanged(("agenda", minute, get_language()), agenda),
+        "alerts": first,
+        "more_alerts": alerts.count() - _MOST_ALERTS if len(first) == _MOST_ALERTS else 0,
         "mailbox": mailbox,
         "can_send": can_send(),
         "has_cells": Cell.objects.exists(),

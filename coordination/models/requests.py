@@ -57,6 +57,12 @@ class Request(Revised):
 
     class Meta:
         ordering = ["pk"]
+        indexes = [
+            models.Index(
+                fields=["status", "direction", "ends_on", "reminder_on", "reminded_on", "id"],
+                name="request_falling_due",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.reference
@@ -67,6 +73,9 @@ class Request(Revised):
     def get_status_display(self) -> str:  # type: ignore[no-redef]
         # Django's own translates every choice first, which shows in a list of fifty.
         return str(Status(self.status).label)
+
+    def get_direction_display(self) -> str:  # type: ignore[no-redef]
+        return str(Direction(self.direction).label)
 
     @property
     def key(self) -> str:

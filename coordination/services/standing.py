@@ -1,6 +1,7 @@
 """Where each cell of the register stands, in SQL, so that it can never be out of date."""
 
 from collections.abc import Collection
+from functools import cache
 
 from django.db.models import (
     Case,
@@ -40,8 +41,8 @@ def _drafted() -> Exists:
 
 
 def _sent() -> QuerySet[Assignment]:
-    own = Assignment.objects.filter(cell=OuterRef("pk"))
-    return own.exclude(request__status=Status.DRAFT).exclude(outcome=Outcome.WITHDRAWN)
+    """Ask `_drafted` first: for a cell in a draft, that draft's assignment is among these."""
+    return Assignment.objects.filter(cell=OuterRef("pk")).exclude(outcome=Outcome.WITHDRAWN)
 
 
 def _covering() -> QuerySet[Assignment]:
@@ -68,6 +69,7 @@ def _exceeding() -> Q:
     return Q(verdict="coordinate", country=Subquery(Office.objects.values("party")[:1]))
 
 
+@cache  # it takes longer to build than to run for a page of cells
 def standing_expression() -> Expression:
     # A coordination stands while a modification of it is pending, or has been refused.
     best = _covering().order_by(Case(When(outcome__in=COORDINATED, then=0), default=1), "-pk")

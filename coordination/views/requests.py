@@ -1,5 +1,6 @@
 """Looking at requests, and entering one that came by letter."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from django.contrib import messages
@@ -26,8 +27,8 @@ from coordination.views.drafts import ROWS_A_PAGE, draft_page
 from coordination.views.stepping import request_of
 from correspondence.models import Alert, IncomingMail, OutgoingMail
 from correspondence.services.mailbox import mailbox_status
-from correspondence.services.review import unreviewed
 from correspondence.services.sending import stuck_mail
+from correspondence.services.threads import Entry, mail_of
 from correspondence.smtp import can_send
 from office.access import Role, actor_of, requires
 from office.rendering import id_in, posted, refusals_on
@@ -60,8 +61,10 @@ def request_list(http: HttpRequest) -> HttpResponseBase:
     if "export" in http.GET:
         return download_of("requests.csv", table_csv(_EXPORTED, found.qs.values_list(*_EXPORTED)))
     sorting = Sorting(http, _COLUMNS, "-reference")
-    page = Paginator(sorting.apply(with_sites(found.qs)), 50).get_page(http.GET.get("page"))
-    context = {"filter": found, "sorting": sorting, "page": page, "any": Request.objects.exists()}
+    rows = with_sites(found.qs.only(*_EXPORTED, "hold"))
+    page = Paginator(sorting.apply(rows), 50).get_page(http.GET.get("page"))
+    exist = bool(page.paginator.count) or Request.objects.exists()
+    context = {"filter": found, "sorting": sorting, "page": page, "any": exist}
     return render(http, "coordination/list.html", context)
 
 
@@ -71,20 +74,22 @@ def request_page(http: HttpRequest, reference: str) -> HttpResponse:
     if request.is_draft:
         return draft_page(http, request)
     assignments = request.assignments.select_related("supersedes__request")
-    documents = request.documents.exclude(kind=Document.Kind.PREVIEW).select_related("file", "mail")
+    documents = list(request.documents.select_related("file", "mail"))
+    entries = mail_of(request.key)
     context = {
         "req": request,
         "timeline": timeline_of(request),
         "day_number": request.received_on and (request.today - request.received_on).days,
         "page": Paginator(assignments, ROWS_A_PAGE).get_page(http.GET.get("page")),
-        "documents": documents,
+        "documents": [each for each in documents if each.kind != Document.Kind.PREVIEW],
+        "entries": entries,
         "history": history_of(request.key),
         "alerts": Alert.objects.filter(thread=request.key, cleared_at=None),
-        "unreviewed": unreviewed().filter(thread=request.key),
-        "stuck": stuck_mail().filter(thread=request.key),
-        "working": _working(request),
+        "unreviewed": [e.filing for e in entries if e.filing and not e.filing.reviewed_at],
+        "stuck": stuck_mail().filter(thread=request.key) if _queued(entries) else [],
+        "working": _working(request, documents, entries),
         "reminder_remark": reminder_remark(request),
-        "has_deemed": request.assignments.filter(outcome=Outcome.DEEMED).exists(),
+        "has_deemed": lambda: request.assignments.filter(outcome=Outcome.DEEMED).exists(),
         "has_unread": request.is_incoming and unread_of(request).exists(),
         "unwatched": not mailbox_status().configured,
         "can_send": can_send(),
@@ -94,20 +99,31 @@ def request_page(http: HttpRequest, reference: str) -> HttpResponse:
     return render(http, "coordination/request.html", context)
 
 
-def _working(request: Request) -> bool:
+def _letters(entries: list[Entry]) -> list[OutgoingMail]:
+    return [entry.mail for entry in entries if isinstance(entry.mail, OutgoingMail)]
+
+
+def _queued(entries: list[Entry]) -> list[OutgoingMail]:
+    return [mail for mail in _letters(entries) if mail.state == OutgoingMail.State.QUEUED]
+
+
+def _working(request: Request, documents: Iterable[Document], entries: list[Entry]) -> bool:
     """Something is under way that takes seconds, so the page is worth refreshing."""
-    letters = OutgoingMail.objects.filter(thread=request.key)
     return (
-        request.documents.filter(file=None, error="").exists()
-        or (can_send() and letters.filter(state=OutgoingMail.State.QUEUED, attempts=0).exists())
-        or letters.filter(reported=False).exists()
-        or request.assignments.filter(awaits_check=True, caveat="").exists()
+        any(not (each.file_id or each.error) for each in documents)
+        or (can_send() and any(not mail.attempts for mail in _queued(entries)))
+        or any(not mail.reported for mail in _letters(entries))
+        or (
+            request.is_incoming
+            and request.assignments.filter(awaits_check=True, caveat="").exists()
+        )
     )
 
 
 @requires(Role.VIEWER)
 def poll(http: HttpRequest, reference: str) -> HttpResponse:
-    working = _working(request_of(reference))
+    request = request_of(reference)
+    working = _working(request, request.documents.all(), mail_of(request.key))
     return HttpResponse(status=204) if working else HttpResponseClientRefresh()
 
 

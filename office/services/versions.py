@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -50,12 +52,17 @@ class Term:
 
 def terms() -> dict[str, Term]:
     """By arrangement key, in one query."""
-    ends = Cancellation.objects.filter(key=OuterRef("key"), withdrawn=False).values("effective_on")
-    confirmed = ArrangementVersion.objects.filter(state=VersionState.CONFIRMED)
     found: dict[str, Term] = {}
-    for version in confirmed.annotate(cancelled_from=Subquery(ends)):
+    for version in _confirmed().all():
         found.setdefault(version.key, Term([], version.cancelled_from)).versions.append(version)
     return found
+
+
+@cache  # the query, never its rows: nearly every page asks it
+def _confirmed() -> QuerySet[Any]:
+    ends = Cancellation.objects.filter(key=OuterRef("key"), withdrawn=False).values("effective_on")
+    confirmed = ArrangementVersion.objects.filter(state=VersionState.CONFIRMED)
+    return confirmed.annotate(cancelled_from=Subquery(ends))
 
 
 def in_force(on: date | None = None) -> tuple[Arrangement, ...]:

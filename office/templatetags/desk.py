@@ -1,15 +1,17 @@
 """Tags and filters that every template has."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.formats import date_format
+from django.utils.html import conditional_escape, format_html
+from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from office.services.versions import in_force
 
@@ -21,6 +23,17 @@ URGENT_DAYS = 5
 def badge(text: str, tone: str = "plain") -> str:
     """A status in words. The tones are plain, good, warn, bad and busy."""
     return format_html('<span class="badge {}">{}</span>', tone, text)
+
+
+@register.filter
+def dated(day: date | None) -> str:
+    """As `{{ day }}`, or a dash. For long lists, where writing out dates takes most of the time."""
+    return _written(day, get_language()) if day else "–"
+
+
+@lru_cache(maxsize=4096)
+def _written(day: date, language: str | None) -> str:
+    return conditional_escape(date_format(day))
 
 
 @register.simple_tag

@@ -101,6 +101,15 @@ class Cell(Revised):
             models.Index(
                 fields=["country"], condition=models.Q(no_longer_free=True), name="cell_turned"
             ),
+            # All that the list of cells needing a request reads, so that it skips the wide table.
+            models.Index(
+                fields=[
+                    *("country", "id", "terms_digest", "eirp_dbm", "ssb_eirp_dbm"),
+                    *("site", "cell"),
+                ],
+                condition=models.Q(verdict="coordinate"),
+                name="cell_exceeding",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -10,13 +10,14 @@ from pathlib import Path, PurePath
 from django.utils import timezone
 
 from arrangements.arrangement import Arrangement
-from arrangements.cells import CellData
+from arrangements.cells import CellData, block_of
 from arrangements.context import Context, UnsynchronisedBlock
 from arrangements.loading import shipped
 from arrangements.regime import agreed_levels_for, unsynchronised_blocks_for
 from arrangements.results import ENGINE_VERSION
 from office.errors import Refused
 from office.models import Office
+from office.reuse import while_unchanged
 from office.services.versions import in_force
 from operators.services.levels import agreed_levels
 from radio.msi import Pattern, PatternError, PatternLibrary, read_pattern
@@ -65,9 +66,14 @@ def _context_today(patterns: list[Pattern]) -> Context:
     today = timezone.localdate()
     if not (arrangements := in_force(today)):
         raise Refused("No arrangement is in force today.")
+    blocks = while_unchanged("unsynchronised blocks", _unsynchronised_at_border)
+    return _context(arrangements, today, blocks, patterns)
+
+
+def _unsynchronised_at_border() -> tuple[Block, ...]:
     columns = "country", "frequency_mhz", "bandwidth_mhz"
     cells = Cell.objects.filter(unsynchronised_at_border=True).order_by(*columns)
-    return _context(arrangements, today, cells.values_list(*columns).distinct(), patterns)
+    return tuple(cells.values_list(*columns).distinct())
 
 
 def _context(
@@ -173,10 +179,7 @@ def _recorded_blocks(office: Office) -> list[UnsynchronisedBlock]:
 
 def _registered_blocks(blocks: Iterable[Block]) -> list[UnsynchronisedBlock]:
     """Joined where they meet, and naming no cell, so that one more seldom makes anything stale."""
-    edges = sorted(
-        (country, round(centre_mhz - width_mhz / 2, 6), round(centre_mhz + width_mhz / 2, 6))
-        for country, centre_mhz, width_mhz in blocks
-    )
+    edges = sorted((country, *block_of(centre, width)) for country, centre, width in blocks)
     joined: list[UnsynchronisedBlock] = []
     for party, low_mhz, high_mhz in edges:
         if joined and joined[-1].party == party and low_mhz <= joined[-1].high_mhz:

@@ -10,7 +10,7 @@ from django.utils.formats import date_format
 from django.utils.html import format_html_join
 from django.utils.text import capfirst
 
-from arrangements.cells import CellData
+from arrangements.cells import CellData, block_of
 from arrangements.results import CheckResult, Term, TestResult, round_margin
 from office.templatetags.desk import badge, clause, figure
 from stations.forms.cells import GROUPS
@@ -47,6 +47,11 @@ def clauses(names: str, under: CheckResult) -> str:
     return format_html_join(
         ", ", "{}", ((clause(name.strip(), under),) for name in names.split(","))
     )
+
+
+@register.filter
+def block_edges(cell: Cell) -> str:
+    return "–".join(map(figure, block_of(cell.frequency_mhz, cell.bandwidth_mhz)))
 
 
 @register.filter

@@ -1,5 +1,6 @@
 """The register as a list, and as files."""
 
+from array import array
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +14,7 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from office.access import Role, requires
+from office.reuse import while_unchanged
 from office.sorting import Column, Sorting
 from stations.forms.filters import CellFilter
 from stations.models import Cell, Verdict
@@ -38,12 +40,9 @@ _COLUMNS = {
 
 @requires(Role.VIEWER)
 def cells(request: HttpRequest) -> HttpResponse:
-    chosen, found, context = filtered(request)
+    chosen, context = _summary(request)
     sorting = Sorting(request, _COLUMNS, "site")
-    # Only ids are sorted and counted; the rest is fetched for the rows of one page.
-    ids = sorting.apply(found).values_list("pk", flat=True)
-    # A standing is costly to work out, so one pass serves both the count and the page.
-    paginator = Paginator(list(ids) if "standing" in chosen.in_use else ids, _PAGE_ROWS)
+    paginator = Paginator(_ids(chosen, sorting), _PAGE_ROWS)
     if not chosen.in_use:
         paginator.count = context["total"]
     page = paginator.get_page(request.GET.get("page"))
@@ -64,9 +63,14 @@ def download(request: HttpRequest, file_name: str) -> StreamingHttpResponse:
 
 def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str, Any]]:
     """The filters in the URL, the cells that they select, and what the list and map both show."""
+    chosen, context = _summary(request)
+    return chosen, _found(chosen), context
+
+
+def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     notice_changes()
     chosen = CellFilter(request.GET)
-    groups = Cell.objects.values_list("verdict", "country", "operator").annotate(cells=Count("*"))
+    groups = while_unchanged("cells by verdict", _groups)
     chosen.offer("country", {group[1] for group in groups})
     chosen.offer("operator", {group[2] for group in groups})
     counts: Counter[str] = Counter()
@@ -80,10 +84,32 @@ def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str
         "run": overall_progress(),
         "exceeding_in": {group[1] for group in groups if group[0] == Verdict.COORDINATE},
     }
-    return chosen, Cell.objects.none() if chosen.fault else chosen.cells(), context
+    return chosen, context
+
+
+def _groups() -> tuple[tuple[str, str, str, int], ...]:
+    columns = Cell.objects.values_list("verdict", "country", "operator")
+    return tuple(columns.annotate(cells=Count("*")))
+
+
+def _found(chosen: CellFilter) -> QuerySet[Cell]:
+    return Cell.objects.none() if chosen.fault else chosen.cells()
+
+
+def _ids(chosen: CellFilter, sorting: Sorting) -> Sequence[int] | QuerySet[Any, int]:
+    """Only ids are sorted and counted; the rest is fetched for the rows of one page."""
+
+    def ids() -> QuerySet[Any, int]:
+        return sorting.apply(_found(chosen)).values_list("pk", flat=True)
+
+    if "standing" not in chosen.in_use:
+        return ids()
+    # A standing is costly to work out, so one pass serves the count and every page.
+    question = "cells", chosen.in_use.urlencode(), sorting.name
+    return while_unchanged(question, lambda: array("q", ids()))
 
 
 def _rows(ids: Sequence[int]) -> list[Cell]:
-    stored = with_standing(Cell.objects.annotate(marginal=F("latest_check__result__marginal")))
-    by_id = stored.in_bulk(ids)
+    shown = Cell.objects.only(*(name for column in _COLUMNS.values() for name in column.order))
+    by_id = with_standing(shown.annotate(marginal=F("latest_check__result__marginal"))).in_bulk(ids)
     return [by_id[pk] for pk in ids if pk in by_id]
