@@ -8,8 +8,14 @@ from django.http import HttpRequest
 
 from borderband.health import sweep_faults
 from office.models import Office
+from office.services.restored import restored_from
 
 
 def page(request: HttpRequest) -> dict[str, Any]:
     office = Office.objects.first()
-    return {"demo": settings.DEMO, "office": office, "banners": partial(sweep_faults, office)}
+    return {
+        "demo": settings.DEMO,
+        "office": office,
+        "banners": partial(sweep_faults, office),
+        "restored_from": restored_from,
+    }

@@ -1,13 +1,18 @@
 """How a sentence states a day or a list: in history, mail, alerts and refusals alike."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 
+from django.utils import timezone
 from django.utils.formats import date_format
 
 
 def written(day: date) -> str:
     return date_format(day, "j F Y")
+
+
+def written_moment(moment: datetime) -> str:
+    return date_format(timezone.localtime(moment), "j F Y, H:i")
 
 
 def names(things: Iterable[object], most: int = 12) -> str:

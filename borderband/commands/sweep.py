@@ -11,9 +11,12 @@ def command() -> None:
         from borderband.sweep import sweep
         from correspondence.services.mailbox import mailbox_status
         from correspondence.services.sending import stuck_mail
+        from office.services.restored import restored_from
 
         work_without_workers()
         failures = sweep()
+        if restored_from():
+            click.echo("Warning: deeming is held since the restore. See `resume`.", err=True)
         if error := mailbox_status().error:
             click.echo(f"Warning: the mailbox cannot be read. {error}", err=True)
         for mail in stuck_mail():

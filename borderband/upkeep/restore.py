@@ -1,5 +1,7 @@
 """Restoring: build the schema that the backup was taken at, fill it, and migrate from there."""
 
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from django.conf import settings
@@ -9,14 +11,21 @@ from django.db import DataError, IntegrityError, connection, transaction
 
 from borderband.upkeep import tables
 from borderband.upkeep.archive import Archive, Manifest, newer_release, reading
+from borderband.upkeep.gap import SKIPPED_REFERENCES, guard_gap, is_move
 from borderband.upkeep.schema import Schema
+from office.access import COMMAND_LINE
 from office.errors import Refused
 from office.models import Event, Office, User
 from office.services.files import keep
+from office.services.history import record
+from office.wording import written_moment
 
 
-def restore(path: Path) -> Manifest:
+def restore(path: Path, *, hold: bool | None = None) -> Manifest:
+    """`hold`: the office may have worked on after the backup. By default its age decides."""
     with reading(path) as archive:
+        made_at = _made_at(archive.manifest)
+        hold = not is_move(made_at) if hold is None else hold
         schema = Schema(archive.manifest.migrations)
         if schema.unknown:
             raise newer_release(archive.manifest.release)
@@ -28,9 +37,22 @@ def restore(path: Path) -> Manifest:
         for content in archive.files():
             keep(content)
         schema.create()
-        _fill(archive, models)
+        _fill(archive, models, made_at if hold else None)
     call_command("migrate", verbosity=0, interactive=False)
+    if hold:
+        text = (
+            f"Restored from a backup of {written_moment(made_at)}. Deeming is held, and this "
+            f"year's references skip {SKIPPED_REFERENCES} numbers."
+        )
+        record(subject=Office.key, action="restored", text=text, actor=COMMAND_LINE)
     return archive.manifest
+
+
+def _made_at(manifest: Manifest) -> datetime:
+    with suppress(TypeError, ValueError):
+        if (made_at := datetime.fromisoformat(manifest.made_at)).tzinfo:
+            return made_at
+    raise Refused("This backup is damaged: it does not say when it was taken.")
 
 
 def _check_fit(archive: Archive, models: dict[str, tables.Model]) -> None:
@@ -61,7 +83,7 @@ def _make_room() -> None:
     present.drop()
 
 
-def _fill(archive: Archive, models: dict[str, tables.Model]) -> None:
+def _fill(archive: Archive, models: dict[str, tables.Model], gap_from: datetime | None) -> None:
     place = ""
     try:
         with transaction.atomic():
@@ -72,6 +94,8 @@ def _fill(archive: Archive, models: dict[str, tables.Model]) -> None:
                     raise ValueError(f"it should have {table.rows} rows")
                 if table.last_id:
                     tables.set_last_id(models[name], table.last_id)
+            if gap_from:
+                guard_gap(models, gap_from)
             place = "A reference between tables"  # checked on commit
     except (DataError, IntegrityError, ValidationError, ValueError) as error:
         cause = str(error).splitlines()[0]

@@ -14,14 +14,20 @@ from coordination.status import Decision, Outcome
 from correspondence.services.alerts import alert_staff, tell_staff
 from correspondence.services.doubts import doubts_about
 from office.access import SWEEP, Actor
+from office.services.restored import restored_from
 from office.services.versions import in_force
-from office.wording import names, written
+from office.wording import names, written, written_moment
 
 
 def holds(request: Request) -> list[str]:
     """Why a running request cannot be deemed coordinated when its last day ends."""
     clock = running_clock(request)
     reasons = []
+    if backed_up_at := restored_from():
+        reasons.append(
+            f"The office was restored from a backup of {written_moment(backed_up_at)}, and no "
+            "officer has confirmed that the replies since then are recorded."
+        )
     if all(each.key != request.arrangement_key for each in in_force(clock.ends_on)):
         reasons.append("The arrangement is no longer in force on the last day.")
     if request.mail is None:  # theirs: the clock runs whether or not anyone reads the mail

@@ -197,6 +197,7 @@ def rewritten(archive, change):
         (lambda manifest, members: manifest["tables"].pop("office_event"), "damaged"),
         (lambda manifest, members: manifest["sha256"].popitem(), "damaged"),
         (lambda manifest, members: manifest.clear(), "damaged"),
+        (lambda manifest, members: manifest.update(made_at="2027-02-10"), "when it was taken"),
         (lambda manifest, members: members.popitem(), "damaged"),
         (lambda manifest, members: members.update({"tables/office_user.jsonl": ""}), "SHA-256"),
     ],

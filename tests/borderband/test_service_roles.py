@@ -15,6 +15,7 @@ from tests.support.paths import ROOT
 # The most specific name counts: an app, a module of its services, or a function.
 LEAST_ROLE = {
     "office": Role.ADMINISTRATOR,
+    "office.restored": Role.OFFICER,
     "operators": Role.OFFICER,
     "correspondence": Role.OFFICER,
     "stations": Role.ENGINEER,
