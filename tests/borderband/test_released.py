@@ -1,0 +1,55 @@
+"""What a release stored opens, whole, today.
+
+Each archive in `tests/data/released/` is that release's backup of its demo, so all in it is
+invented, bar the shipped arrangement. The requests' PDFs are stand-ins.
+"""
+
+import json
+
+import pytest
+
+from borderband.upkeep.archive import reading
+from tests.support.cli import borderband
+from tests.support.paths import ROOT
+from tests.support.services import own_database
+
+ARCHIVES = sorted((ROOT / "tests" / "data" / "released").glob("*.zip"))
+
+
+def rows_in(path, like=None):
+    """By table; with `like`, only the tables and columns of that manifest."""
+    with reading(path) as archive:
+        rows, own = {}, archive.manifest.tables
+        for name, table in (like or archive.manifest).tables.items():
+            places = [own[name].columns.index(column) for column in table.columns]
+            found = ([row[at] for at in places] for row in archive.rows(name))
+            rows[name] = sorted(json.dumps(row, sort_keys=True) for row in found)
+        return archive.manifest, rows
+
+
+def assert_opens_whole(path, folder, **settings):
+    settings["BORDERBAND_HOME"] = folder / "home"
+    for command in (("restore", "--no-hold", path), ("backup", folder / "again.zip")):
+        done = borderband(*command, **settings)
+        assert (done.returncode, done.stderr) == (0, "")
+    then, stored = rows_in(path)
+    now, kept = rows_in(folder / "again.zip", like=then)
+    assert kept == stored and set(now.files) == set(then.files)
+    listed = json.loads(borderband("requests", "--format", "json", **settings).stdout)
+    assert len(listed) == len(stored["coordination_request"]) > 0
+
+
+def test_there_is_a_release_to_open():
+    assert ARCHIVES
+
+
+@pytest.mark.parametrize("path", ARCHIVES, ids=lambda path: path.stem)
+def test_on_sqlite(path, tmp_path):
+    assert_opens_whole(path, tmp_path)
+
+
+@pytest.mark.services
+@pytest.mark.parametrize("path", ARCHIVES, ids=lambda path: path.stem)
+def test_on_postgresql(path, tmp_path):
+    with own_database() as url:
+        assert_opens_whole(path, tmp_path, DATABASE_URL=url)
