@@ -23,7 +23,7 @@ def rows_in(path, like=None):
         for name, table in (like or archive.manifest).tables.items():
             places = [own[name].columns.index(column) for column in table.columns]
             found = ([row[at] for at in places] for row in archive.rows(name))
-            rows[name] = sorted(json.dumps(row, sort_keys=True) for row in found)
+            rows[name] = sorted(found, key=lambda row: row[0])
         return archive.manifest, rows
 
 
