@@ -98,7 +98,7 @@ def main(folder: Path, stack: ExitStack) -> None:
 
     register.prepare(folder, CELLS)
     from benchmarks import office
-    from benchmarks.pages import USERS, saving_every, time_pages
+    from benchmarks.pages import PAGES, SEARCHES, USERS, saving_every, time_pages
     from borderband.sweep import sweep
 
     office.fill_requests(REQUESTS)
@@ -113,10 +113,12 @@ def main(folder: Path, stack: ExitStack) -> None:
     stack.enter_context(running(*CELERY, "worker", "--queues=clock", "--concurrency=4"))
     time.sleep(15)
     print(f"{USERS} users who never pause:")
-    time_pages(port, rounds=30)
+    time_pages(port, PAGES, rounds=30)
     with saving_every(1):
         print("The same, while something is saved every second:")
-        time_pages(port, rounds=30)
+        time_pages(port, PAGES, rounds=30)
+        print("The same, while they also sort and search:")
+        time_pages(port, PAGES + SEARCHES, rounds=15)
 
     *small, large = office.previews(10, 10, 10, 500)
     time_small_pdfs(small)
@@ -126,7 +128,7 @@ def main(folder: Path, stack: ExitStack) -> None:
     time_reminders(smtp)
     print(f"{USERS} users who pause 2 s on average, a save every 0.1 s, PDFs of 500 cells:")
     with running(*shell, PDF.format(pks=[large] * 99)), saving_every(0.1):
-        time_pages(port, rounds=10, pause_s=2)
+        time_pages(port, PAGES + SEARCHES, rounds=10, pause_s=2)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from django.db import connection
 
 T = TypeVar("T")
 
-_MOST_ANSWERS = 32
+_MOST_ANSWERS = 128
 _latest: tuple[Hashable, dict[Hashable, Any]] = None, {}
 
 

@@ -21,6 +21,7 @@ from django.db.models.lookups import Exact
 from coordination.models import Assignment
 from coordination.status import COORDINATED, Outcome, Status
 from office.models import Office
+from stations.models import Cell
 from stations.standing import NEEDING_A_REQUEST, Standing
 
 # The first that fits an assignment.
@@ -105,5 +106,9 @@ def _having(standing: Standing) -> Q:
     if standing in NEEDING_A_REQUEST:
         sent = Exists(_sent())
         return _uncovered() & Q(sent if standing == Standing.NEEDS_NEW_REQUEST else ~sent)
-    fitting = Q(Exists(_covering().filter(_OF_ASSIGNMENT[standing])), ~_drafted())
-    return fitting if standing in _SETTLED else fitting & Q(Exact(standing_expression(), standing))
+    if standing in _SETTLED:
+        return Q(Exists(_covering().filter(_OF_ASSIGNMENT[standing])), ~_drafted())
+    # Worked out in full, but only for the cells that have such an assignment.
+    own = Cell.objects.filter(pk=OuterRef("cell")).values(standing=standing_expression())
+    fitting = Assignment.objects.filter(_OF_ASSIGNMENT[standing], Exact(Subquery(own), standing))
+    return Q(pk__in=fitting.values("cell"))

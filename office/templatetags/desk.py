@@ -13,6 +13,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
+from office.reuse import while_unchanged
 from office.services.versions import in_force
 
 register = template.Library()
@@ -55,7 +56,8 @@ def clause(name: str, under: Any = None) -> str:
 
 @register.simple_tag
 def any_in_force() -> bool:
-    return bool(in_force())
+    today = timezone.localdate()
+    return while_unchanged(("any in force", today), lambda: bool(in_force(today)))
 
 
 @register.simple_tag

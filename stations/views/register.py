@@ -1,6 +1,5 @@
 """The register as a list, and as files."""
 
-from array import array
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +21,7 @@ from stations.services.exports import EXPORTS, export
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
 from stations.standing import with_standing
+from stations.views.listing import Listing
 
 _PAGE_ROWS = 50
 _COLUMNS = {
@@ -42,11 +42,11 @@ _COLUMNS = {
 def cells(request: HttpRequest) -> HttpResponse:
     chosen, context = _summary(request)
     sorting = Sorting(request, _COLUMNS, "site")
-    paginator = Paginator(_ids(chosen, sorting), _PAGE_ROWS)
-    if not chosen.in_use:
-        paginator.count = context["total"]
-    page = paginator.get_page(request.GET.get("page"))
-    context |= {"page": page, "rows": _rows(list(page)), "sorting": sorting}
+    ids: Any = Listing(chosen, sorting, registered=context["total"])
+    page = Paginator(ids, _PAGE_ROWS).get_page(request.GET.get("page"))
+    shown = tuple(page)
+    rows = while_unchanged(("rows of cells", shown), lambda: _rows(shown))
+    context |= {"page": page, "rows": rows, "sorting": sorting}
     return render(request, "stations/list.html", context)
 
 
@@ -64,13 +64,13 @@ def download(request: HttpRequest, file_name: str) -> StreamingHttpResponse:
 def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str, Any]]:
     """The filters in the URL, the cells that they select, and what the list and map both show."""
     chosen, context = _summary(request)
-    return chosen, _found(chosen), context
+    return chosen, Cell.objects.none() if chosen.fault else chosen.cells(), context
 
 
 def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     notice_changes()
     chosen = CellFilter(request.GET)
-    groups = while_unchanged("cells by verdict", _groups)
+    groups, progress = while_unchanged("register", lambda: (_groups(), overall_progress()))
     chosen.offer("country", {group[1] for group in groups})
     chosen.offer("operator", {group[2] for group in groups})
     counts: Counter[str] = Counter()
@@ -81,7 +81,7 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
         "query": chosen.in_use.urlencode(),
         "total": counts.total(),
         "counts": [(verdict, counts[verdict]) for verdict in Verdict if counts[verdict]],
-        "run": overall_progress(),
+        "run": progress,
         "exceeding_in": {group[1] for group in groups if group[0] == Verdict.COORDINATE},
     }
     return chosen, context
@@ -90,23 +90,6 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
 def _groups() -> tuple[tuple[str, str, str, int], ...]:
     columns = Cell.objects.values_list("verdict", "country", "operator")
     return tuple(columns.annotate(cells=Count("*")))
-
-
-def _found(chosen: CellFilter) -> QuerySet[Cell]:
-    return Cell.objects.none() if chosen.fault else chosen.cells()
-
-
-def _ids(chosen: CellFilter, sorting: Sorting) -> Sequence[int] | QuerySet[Any, int]:
-    """Only ids are sorted and counted; the rest is fetched for the rows of one page."""
-
-    def ids() -> QuerySet[Any, int]:
-        return sorting.apply(_found(chosen)).values_list("pk", flat=True)
-
-    if "standing" not in chosen.in_use:
-        return ids()
-    # A standing is costly to work out, so one pass serves the count and every page.
-    question = "cells", chosen.in_use.urlencode(), sorting.name
-    return while_unchanged(question, lambda: array("q", ids()))
 
 
 def _rows(ids: Sequence[int]) -> list[Cell]:

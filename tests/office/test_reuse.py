@@ -71,8 +71,8 @@ def test_a_transaction_sees_its_own_rows_and_shows_them_to_nobody(never_changing
 
 def test_old_answers_make_room(never_changing):
     ask = itertools.count().__next__
-    first = [while_unchanged(number, ask) for number in range(100)]
-    assert (while_unchanged(99, ask), while_unchanged(0, ask)) == (first[99], 100)
+    first = [while_unchanged(number, ask) for number in range(200)]
+    assert (while_unchanged(199, ask), while_unchanged(0, ask)) == (first[199], 200)
 
 
 def test_each_filter_and_order_of_the_register_has_its_own_answer(sign_in, request):

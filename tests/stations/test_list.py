@@ -117,6 +117,20 @@ def test_pages_hold_each_cell_once_and_take_a_fixed_number_of_queries(cells, eng
     assert "Checking cells: 0 of 60 done" in engineer.get(LIST).text
 
 
+@pytest.mark.parametrize("head_rows", [1, 50, 59, 60, 61])
+@pytest.mark.parametrize("query", ["", "q=n-", "technology=LTE"])
+def test_a_list_longer_than_its_head_is_counted_and_paged_whole(
+    engineer, monkeypatch, head_rows, query
+):
+    monkeypatch.setattr("stations.views.listing.HEAD_ROWS", head_rows)
+    names = [f"N-{number:02d}" for number in range(60)]
+    others = [cell_data(cell="Other", technology="NR")] if query else []
+    register(*others, *(cell_data(cell=name, technology="LTE") for name in names), checked=False)
+    first, second = (listed(engineer, f"{query}&sort=-cell&page={page}") for page in (1, 9))
+    assert first + second == names[::-1]
+    assert "1–50 of 60" in engineer.get(f"{LIST}?{query}").text
+
+
 def test_a_marginal_free_is_marked(engineer):
     (cell,) = register(cell_data())
     register(cell_data(eirp_dbm=cell.eirp_dbm + cell.margin_db - 1))
