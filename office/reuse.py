@@ -5,6 +5,7 @@ the same rows. No writer has to say what it changed, and no answer can be out of
 """
 
 from collections.abc import Callable, Hashable
+from threading import Lock
 from typing import Any, TypeVar, cast
 
 from django.db import connection
@@ -12,7 +13,7 @@ from django.db import connection
 T = TypeVar("T")
 
 _MOST_ANSWERS = 128
-_latest: tuple[Hashable, dict[Hashable, Any]] = None, {}
+_latest: tuple[Hashable, dict[Hashable, tuple[Lock, list[Any]]]] = None, {}
 
 
 def while_unchanged(question: Hashable, ask: Callable[[], T]) -> T:
@@ -28,10 +29,12 @@ def while_unchanged(question: Hashable, ask: Callable[[], T]) -> T:
     if state != known or len(answers) >= _MOST_ANSWERS:
         answers = {}
         _latest = state, answers
-    if question not in answers:
-        # Should a commit slip in before this, `state` is past and nobody meets it again.
-        answers[question] = ask()
-    return cast(T, answers[question])
+    turn, found = answers.setdefault(question, (Lock(), []))
+    with turn:  # threads with the same question wait for one answer
+        if not found:
+            # Should a commit slip in before this, `state` is past and nobody meets it again.
+            found.append(ask())
+    return cast(T, found[0])
 
 
 def _state() -> Hashable:

@@ -1,6 +1,9 @@
 """On PostgreSQL. Other tests commit on the same server, which may only ever end a reuse."""
 
 import itertools
+import time
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
 from django.db import connection, connections, transaction
@@ -67,6 +70,27 @@ def test_a_transaction_sees_its_own_rows_and_shows_them_to_nobody(never_changing
         assert counted() == 1
         transaction.set_rollback(True)
     assert counted() == 0
+
+
+def test_threads_share_one_answer_and_a_failure_is_not_kept(never_changing):
+    asked, together = [], Barrier(4)
+
+    def ask():
+        asked.append(1)
+        time.sleep(0.05)  # so that the others come meanwhile
+        return len(asked)
+
+    def visit(_):
+        together.wait()
+        try:
+            return while_unchanged("shared", ask)
+        finally:
+            connection.close()
+
+    with pytest.raises(ZeroDivisionError):
+        while_unchanged("shared", lambda: 1 / 0)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(visit, range(4))) == [1] * 4
 
 
 def test_old_answers_make_room(never_changing):
