@@ -1,5 +1,6 @@
 """The Celery app. The database is the queue of record; a message only says "look now"."""
 
+import gc
 import os
 from contextlib import suppress
 from importlib import import_module
@@ -59,11 +60,16 @@ app.autodiscover_tasks()
 
 
 @celeryd_after_setup.connect
-def _load_pdf_library(**kwargs: Any) -> None:
-    """Before the worker forks, so that no first PDF waits a second for it."""
+def _warm_up(**kwargs: Any) -> None:
+    """Before the worker forks, so that no first PDF waits a second or two for these."""
     if "long" in app.amqp.queues.consume_from:
+        from arrangements.loading import shipped
+        from stations.figures.scenery import base_map
+
+        base_map(shipped())
         with suppress(OSError):  # no Pango: each PDF reports that, and checks still run
             import_module("weasyprint")
+        gc.freeze()  # or each child copies all this memory when it first collects garbage
 
 
 @task_prerun.connect
