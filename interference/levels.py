@@ -6,7 +6,7 @@ from itertools import product
 from typing import Literal
 
 from arrangements.arrangement import Signal
-from arrangements.cells import CellData, Technology
+from arrangements.cells import CellData, Technology, block_of
 from arrangements.context import Context
 from arrangements.emissions import emissions_of, ways
 from arrangements.limits import Limit, limits_for
@@ -29,8 +29,7 @@ class Heard:
 
     @property
     def block_mhz(self) -> tuple[float, float]:
-        half = self.bandwidth_mhz / 2
-        return round(self.frequency_mhz - half, 6), round(self.frequency_mhz + half, 6)
+        return block_of(self.frequency_mhz, self.bandwidth_mhz)
 
     def shared_mhz(self, block_mhz: tuple[float, float]) -> float:
         """How much of another block lies in this one; 0 or less if none does."""

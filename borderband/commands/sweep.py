@@ -16,7 +16,7 @@ def command() -> None:
         work_without_workers()
         failures = sweep()
         if restored_from():
-            click.echo("Warning: deeming is held since the restore. See `resume`.", err=True)
+            click.echo("Warning: deeming is held until `borderband resume`.", err=True)
         if error := mailbox_status().error:
             click.echo(f"Warning: the mailbox cannot be read. {error}", err=True)
         for mail in stuck_mail():
