@@ -71,9 +71,12 @@ def _check_and_store(cells: QuerySet[Cell], chunk: Chunk | None = None) -> None:
         results: Sequence[CheckResult | str] = [footing.fault] * len(rows)
         if footing.context:
             results = results_of([row[0] for row in rows], footing.context)
+        # Whoever saved a cell may have checked it meanwhile, and then it has left a chunk's cells.
+        wanted = set(cells.values_list("pk", flat=True))
         outcomes = [
             _Outcome(pk, revision, data, footing.basis_of(data), result)
             for (data, pk, revision), result in zip(rows, results, strict=True)
+            if pk in wanted
         ]
         stored = _store(outcomes, chunk)
 

@@ -24,14 +24,14 @@ def stale_among(cells: Iterable[Cell]) -> list[Cell]:
     current = set()
     for ids in batches([cell.pk for cell in cells]):
         rows = Cell.objects.filter(pk__in=ids).exclude(verdict__in=NO_RESULT)
-        for data, basis, *state in with_data(rows, "basis", "pk", "revision", "latest_check"):
+        for data, pk, revision, basis in with_data(rows, "pk", "revision", "basis"):
             if basis == footing.basis_of(data):
-                current.add(tuple(state))
+                current.add((pk, revision, basis))
+    # Not by the check's id: a repeated check of the same cell on the same basis outdates nothing.
     return [
         cell
         for cell in cells
-        if cell.verdict in NO_RESULT
-        or (cell.pk, cell.revision, cell.latest_check_id) not in current
+        if cell.verdict in NO_RESULT or (cell.pk, cell.revision, cell.basis) not in current
     ]
 
 

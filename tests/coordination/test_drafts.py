@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from coordination.models import Request
-from coordination.services import drafts
+from coordination.services import drafts, review
 from coordination.services.review import review_draft
 from coordination.services.sending import send_request
 from coordination.services.withdrawal import withdraw
@@ -12,6 +12,8 @@ from office.errors import Conflict, Refused
 from stations.files.notice_reader import read_notices
 from stations.files.reader import read_cells
 from stations.models import Cell
+from stations.services.checks import check_now
+from stations.services.staleness import stale_among
 from stations.standing import with_standing
 from tests.support.cells import cell_data
 from tests.support.desk import fresh, outcomes, status
@@ -84,6 +86,19 @@ def test_missing_items_are_named_and_a_stale_check_stops_the_sending(desk):
     with pytest.raises(Refused, match="stale for A"):
         send_request(request=request, actor=OFFICER)
     assert status(request) == "draft"
+
+
+def test_a_repeated_check_that_lands_during_the_sending_does_not_stop_it(desk, monkeypatch):
+    def after_a_workers_check(cells):
+        check_now(Cell.objects.all())
+        return stale_among(cells)
+
+    request = desk.draft(A)
+    seen = review_draft(request).fingerprint
+    monkeypatch.setattr(review, "stale_among", after_a_workers_check)
+    send_request(request=request, actor=OFFICER, fingerprint=seen)
+    desk.sweep()
+    assert len(desk.letters()) == 1
 
 
 def test_a_draft_that_changed_after_its_preview_is_not_sent(desk):

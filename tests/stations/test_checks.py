@@ -112,6 +112,14 @@ def test_a_result_is_not_stored_across_a_change_of_context(monkeypatch):
     assert [check.result["verdict"] for check in Check.objects.all()] == ["coordinate"]
 
 
+def test_a_worker_leaves_the_result_of_whoever_checked_a_cell_sooner(monkeypatch):
+    first, second = register(*numbered(2), checked=False)
+    during_the_first_check(monkeypatch, lambda: check_now([first]))
+    work_off_checks()
+    assert (first.checks.count(), second.checks.count()) == (1, 1)
+    assert (set(verdicts().values()), overall_progress().finished) == ({"coordinate"}, True)
+
+
 def test_a_cell_removed_while_it_is_checked_holds_up_no_run(monkeypatch):
     gone, _ = register(*numbered(2), checked=False)
     during_the_first_check(monkeypatch, lambda: remove_cells(cell_ids=[gone.pk], actor=ENGINEER))
@@ -172,6 +180,16 @@ def test_an_object_from_before_an_edit_is_stale():
     new = edit_cell(cell=old, data=cell_data(pci=11), revision=1, actor=ENGINEER)
     assert [cell.revision for cell in stale_among([old, new])] == [1]
     assert stale_among(check_now([old])) == []
+
+
+def test_a_repeated_check_leaves_an_object_current_but_one_in_a_new_context_does_not():
+    (held,) = register(synchronised())
+    check_now(Cell.objects.all())
+    assert stale_among([held]) == []
+    record_block()
+    (new,) = check_now(Cell.objects.all())
+    assert (held.verdict, new.verdict, held.revision) == ("free", "coordinate", new.revision)
+    assert [cell.verdict for cell in stale_among([held, new])] == ["free"]
 
 
 def test_an_unsynchronised_cell_across_the_border_turns_the_cells_that_it_overlaps():
