@@ -199,7 +199,11 @@ def _from_grid(north_m: float, east_m: float, by_range: bool) -> tuple[Position,
         if grid.holds(north_m, east_m):
             return to_wgs84(grid, north_m, east_m), grid.name
     if any(grid.holds(east_m, north_m) for grid in GRIDS):
-        raise ValueError(f"X and Y ({pair}) seem to be swapped: in L-EST97 and LKS-92, X is north")
+        # UTM looks just so, and swapped it would be read as L-EST97, some 180 km off.
+        raise ValueError(
+            f"X and Y ({pair}) seem to be swapped: in L-EST97 and LKS-92, X is north. "
+            "If they are UTM, do not swap them: convert them to WGS84 degrees"
+        )
     raise ValueError(f"X and Y ({pair}) are in neither L-EST97 nor LKS-92")
 
 

@@ -70,6 +70,7 @@ def test_x_and_y_are_told_apart_by_range(x, y, expected, system):
         ({"latitude": "26°01′05″ E", "longitude": "57°46′31″ N"}, "are swapped"),
         (NO_DEGREES | {"X": "620000", "Y": "6405000"}, "X is north"),
         (NO_DEGREES | {"X": "620000", "Y": "405000"}, "X is north"),
+        (NO_DEGREES | {"X": "441600", "Y": "6404100"}, "If they are UTM, do not swap them"),
         (NO_DEGREES | {"X": "1234567", "Y": "7654321"}, "neither L-EST97 nor LKS-92"),
         ({"latitude": "574631", "longitude": "260105"}, "are not degrees"),
         ({"latitude": "57 61 00"}, "60 or more"),
