@@ -46,6 +46,10 @@ class CellData:
     ssb_frequency_mhz: float | None = None
     radius_km: float | None = None
     in_service: date | None = None
+    site_altitude_m: float | None = None  # of the ground, above sea level
+    aas_rows: int | None = None
+    aas_columns: int | None = None
+    ssb_pattern: str = ""
 
     @property
     def block_mhz(self) -> tuple[float, float]:

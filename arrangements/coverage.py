@@ -6,7 +6,9 @@ import json
 from arrangements.cells import COLUMNS, CellData
 
 # Any other column, one added later too, ends the cover when it changes.
-_FREE_TO_CHANGE = {"site", "cell", "operator", "in_service", "eirp_dbm", "ssb_eirp_dbm"}
+_FREE_TO_CHANGE = {
+    "site", "cell", "operator", "in_service", "site_altitude_m", "eirp_dbm", "ssb_eirp_dbm",
+}  # fmt: skip
 
 
 def terms_digest(cell: CellData) -> str:

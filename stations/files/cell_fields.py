@@ -157,5 +157,9 @@ CELL_FIELDS = (
           "ekspluatācijā no|ekspluatācijas sākums|nodošana ekspluatācijā|darbības sākums|"
           "kasutuselevõtt|kasutuselevõtu kuupäev|kasutusel alates",
           fallbacks="start date|sākuma datums|alguskuupäev"),
+    Field("site_altitude_m", "Site altitude", "", units.METRES),
+    Field("aas_rows", "AAS rows", "", units.COUNT),
+    Field("aas_columns", "AAS columns", "", units.COUNT),
+    Field("ssb_pattern", "SSB pattern", ""),
 )
 # fmt: on

@@ -197,6 +197,8 @@ def _typed(name: str, text: str) -> object:
         return text
     parsers: dict[str, Callable[[str], object]] = {
         "pci": whole_number,
+        "aas_rows": whole_number,
+        "aas_columns": whole_number,
         "synchronised": YES_OR_NO,
         "aas": YES_OR_NO,
         "in_service": parse_date,

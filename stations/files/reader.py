@@ -47,9 +47,9 @@ _BEAMS = Vocabulary(
 _OMNIDIRECTIONAL = ("omni", "omnidirectional", "nd", "nevirziena", "ringsuunaline")
 _PLAIN_NUMBERS = (
     "scs_khz", "clock_offset_us", "height_m", "effective_height_m", "h_beamwidth_deg",
-    "v_beamwidth_deg", "gain_dbi", "ssb_eirp_dbm", "radius_km",
+    "v_beamwidth_deg", "gain_dbi", "ssb_eirp_dbm", "radius_km", "site_altitude_m",
 )  # fmt: skip
-_TEXTS = ("slot_pattern", "special_slot", "polarisation", "pattern")
+_TEXTS = ("slot_pattern", "special_slot", "polarisation", "pattern", "ssb_pattern")
 # In place of a required value that is at fault, so that the rest of its row is still checked.
 _STAND_INS: dict[str, Any] = {
     "site": "?", "cell": "?", "latitude": 57.0, "longitude": 25.0, "technology": "NR",
@@ -138,6 +138,8 @@ def _read_columns(table: Table) -> dict[str, list[Any]]:
         "longitude": [place and place[1] for place in places],
         "technology": table.words("technology", _TECHNOLOGIES),
         "pci": table.words("pci", whole_number),
+        "aas_rows": table.words("aas_rows", whole_number),
+        "aas_columns": table.words("aas_columns", whole_number),
         "synchronised": table.words("synchronised", _SYNCHRONISED),
         "aas": table.words("aas", _AAS),
         "eirp_dbm": read_eirp(table, columns["gain_dbi"]),

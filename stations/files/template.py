@@ -15,7 +15,7 @@ _CHOICES = {
     "ssb_beams": "single,multi",
 }
 # Formatted as text, or a spreadsheet would make a date of the cell 1-2 and a time of 10:2:2.
-_TEXTS = ("site", "cell", "operator", "special_slot", "pattern", "polarisation")
+_TEXTS = ("site", "cell", "operator", "special_slot", "pattern", "ssb_pattern", "polarisation")
 _GUIDE = {
     "site": ("The site's name", "Example Valka"),
     "cell": ("The cell's name. With the operator, it identifies the cell", "EX-001"),
@@ -48,6 +48,10 @@ _GUIDE = {
     "ssb_frequency_mhz": ("NR: the centre of the SSB", "2315.05"),
     "radius_km": ("Coverage radius", "5"),
     "in_service": ("The date of entry into service", "2027-03-01"),
+    "site_altitude_m": ("The height of the ground at the site, above sea level", "60"),
+    "aas_rows": ("AAS: how many sub-arrays stand above one another", "4"),
+    "aas_columns": ("AAS: how many sub-arrays stand side by side", "8"),
+    "ssb_pattern": ("AAS: the name of an antenna pattern for the SSB", ""),
 }
 
 

@@ -11,6 +11,7 @@ MAX_TEXT = {
     "cell": 100,
     "operator": 100,
     "pattern": 200,
+    "ssb_pattern": 200,
     "slot_pattern": 100,
     "special_slot": 20,
     "polarisation": 20,
@@ -37,6 +38,9 @@ _RANGES: dict[str, tuple[str, float, float, float, float]] = {
     "ssb_eirp_dbm": (" dBm", -60, 100, -60, 70),
     "ssb_frequency_mhz": (" MHz", 30, 100_000, 30, 100_000),
     "radius_km": (" km", 0, 500, 0, 100),
+    "site_altitude_m": (" m", -500, 9000, -10, 350),
+    "aas_rows": ("", 1, 64, 1, 16),
+    "aas_columns": ("", 1, 64, 1, 16),
 }
 _MAX_PCI = {"LTE": 503, "NR": 1007}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")

@@ -16,16 +16,18 @@ from stations.files.writer import plain_text
 from stations.models import AntennaPattern, Cell
 
 GROUPS = {
-    _("Name and place"): ("site", "cell", "operator", "latitude", "longitude", "in_service"),
+    _("Name and place"): (
+        "site", "cell", "operator", "latitude", "longitude", "site_altitude_m", "in_service",
+    ),
     _("Block"): ("technology", "frequency_mhz", "bandwidth_mhz", "pci", "eirp_dbm", "radius_km"),
     _("Antenna"): (
         "aas", "height_m", "effective_height_m", "azimuth_deg", "mechanical_tilt_deg",
         "electrical_tilt_deg", "h_beamwidth_deg", "v_beamwidth_deg", "gain_dbi", "polarisation",
-        "pattern",
+        "pattern", "aas_rows", "aas_columns",
     ),
     _("Synchronisation and SSB"): (
         "synchronised", "slot_pattern", "special_slot", "scs_khz", "clock_offset_us",
-        "ssb_eirp_dbm", "ssb_beams", "ssb_frequency_mhz",
+        "ssb_eirp_dbm", "ssb_beams", "ssb_frequency_mhz", "ssb_pattern",
     ),
 }  # fmt: skip
 _HELP = {

@@ -71,6 +71,12 @@ class Cell(Revised):
     ssb_frequency_mhz = models.FloatField(_("SSB frequency (MHz)"), null=True, blank=True)
     radius_km = models.FloatField(_("coverage radius (km)"), null=True, blank=True)
     in_service = models.DateField(_("in service from"), null=True, blank=True)
+    site_altitude_m = models.FloatField(_("site altitude (m)"), null=True, blank=True)
+    aas_rows = models.IntegerField(_("AAS rows"), null=True, blank=True)
+    aas_columns = models.IntegerField(_("AAS columns"), null=True, blank=True)
+    ssb_pattern = models.CharField(
+        _("SSB pattern"), max_length=MAX_TEXT["ssb_pattern"], blank=True, default=""
+    )
 
     # Worked out from the columns above whenever they are saved.
     country = models.CharField(_("country"), max_length=3, blank=True)
