@@ -101,7 +101,7 @@ def _work(cells: list[CellData]) -> list[CheckResult]:
 
 def _out_of_scope(cell: CellData, context: Context) -> CheckResult:
     arrangement = context.arrangement_for(cell)
-    country = arrangement.geography.country_of(cell.latitude, cell.longitude)
+    country = context.country_of(cell)
     findings = scope_findings(cell, arrangement, country)
     causes = " ".join(finding.text for finding in findings)
     return CheckResult(

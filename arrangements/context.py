@@ -1,5 +1,6 @@
 """All that a check depends on besides the cell itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -96,10 +97,21 @@ class Context:
     terrain: "Terrain | None" = None
     unsynchronised: tuple[UnsynchronisedBlock, ...] = ()
     agreed_levels: tuple[AgreedLevel, ...] = ()
+    # Sites that are one Party's although the map puts them just across the border:
+    # the Party's code by (operator, latitude, longitude).
+    site_parties: Mapping[tuple[str, float, float], str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if not self.arrangements:
             raise ValueError("A check needs at least one arrangement.")
+
+    def country_of(self, cell: CellData) -> str | None:
+        """The code of the Party whose cell this is; None for a site in neither territory."""
+        arrangement = self.arrangement_for(cell)
+        stated = self.site_parties.get((cell.operator, cell.latitude, cell.longitude))
+        if stated in arrangement.parties:
+            return stated
+        return arrangement.geography.country_of(cell.latitude, cell.longitude)
 
     def arrangement_for(self, cell: CellData) -> Arrangement:
         """The first that covers the cell; failing that, the one that comes closest."""

@@ -23,6 +23,7 @@ _POWERS: dict[Signal, tuple[str, str]] = {
 }
 _TILTS = ("electrical_tilt_deg", "mechanical_tilt_deg")
 _STEEPEST_TILT_DEG = 20
+NEARBY_KM = 30  # no PCI is offered that a cell within this distance uses
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class Fix:
     margin_db: float | None = None  # with those changes
 
 
-def find_fixes(cell: CellData, context: Context) -> list[Fix]:
+def find_fixes(
+    cell: CellData, context: Context, *, neighbours: Iterable[CellData] = ()
+) -> list[Fix]:
     """One of each kind for a cell that needs coordination; none for any other."""
     standing = standing_of(cell, context)
     if standing is None or check_cell(cell, context).verdict == "free":

@@ -38,7 +38,7 @@ def unsynchronised_blocks_for(cell: CellData, context: Context) -> tuple[Unsynch
     if not context.unsynchronised:
         return ()
     arrangement = context.arrangement_for(cell)
-    country = arrangement.geography.country_of(cell.latitude, cell.longitude)
+    country = context.country_of(cell)
     if country is None or own_regime(cell, arrangement) != "synchronised":
         return ()
     return tuple(
@@ -52,7 +52,7 @@ def agreed_levels_for(cell: CellData, context: Context) -> tuple[AgreedLevel, ..
     covering = [agreed for agreed in context.agreed_levels if agreed.covers(cell)]
     if not covering:
         return ()
-    country = context.arrangement_for(cell).geography.country_of(cell.latitude, cell.longitude)
+    country = context.country_of(cell)
     return tuple(agreed for agreed in covering if agreed.party in ("", country))
 
 
@@ -60,7 +60,7 @@ def standing_of(cell: CellData, context: Context) -> Standing | None:
     """None for a cell that is out of scope."""
     require_numbers(cell)
     arrangement = context.arrangement_for(cell)
-    country = arrangement.geography.country_of(cell.latitude, cell.longitude)
+    country = context.country_of(cell)
     regime = own_regime(cell, arrangement)
     if country is None or regime is None:
         return None

@@ -25,6 +25,26 @@ class Finding:
     text: str
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Doubt:
+    """An input that can be read in a way that gives a higher field. `doubts.py` lists them."""
+
+    code: str
+    what: str  # is doubted, in full sentences
+    at_stake_db: float | None  # the margin that hangs on it; None if that cannot be computed
+    remedy: str  # what the operator should supply, as a full sentence
+    marginal: bool  # whether it makes a `free` marginal
+
+    @property
+    def text(self) -> str:
+        stake = "" if self.at_stake_db is None else f" At stake: {self.at_stake_db:.1f} dB."
+        return f"{'Marginal: ' if self.marginal else ''}{self.what}{stake} {self.remedy}"
+
+    @property
+    def finding(self) -> Finding:
+        return Finding("marginal" if self.marginal else self.code, "warning", self.text)
+
+
 @dataclass(frozen=True, slots=True)
 class Term:
     """One line of a sum in decibels."""
@@ -120,6 +140,7 @@ class CheckResult:
     arrangement_version: str
     border_version: str
     engine_version: str = ENGINE_VERSION
+    doubts: tuple[Doubt, ...] = ()  # each is among the findings too
 
     @property
     def worst(self) -> TestResult | None:
@@ -134,6 +155,7 @@ class CheckResult:
             "tests": tuple(TestResult.from_dict(test) for test in values["tests"]),
             "findings": tuple(Finding(**finding) for finding in values["findings"]),
             "assumptions": tuple(values["assumptions"]),
+            "doubts": tuple(Doubt(**doubt) for doubt in values.get("doubts", ())),
         }
         return cls(**(values | nested))
 

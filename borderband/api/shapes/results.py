@@ -56,18 +56,29 @@ class Finding(Output):
     text = CharField()
 
 
+class Doubt(Output):
+    """An input that can be read in a way that gives a higher field. Each is a finding too."""
+
+    code = CharField()
+    what = CharField(help_text="What is doubted.")
+    at_stake_db = FloatField(allow_null=True, help_text="Null if it cannot be computed.")
+    remedy = CharField(help_text="What the operator should supply.")
+    marginal = BooleanField(help_text="Whether this doubt makes the result marginal.")
+
+
 class Result(Output):
     cell = CharField()
     country = CharField(allow_null=True)
     verdict = ChoiceField(get_args(Verdict))
     regime = ChoiceField(get_args(Regime), allow_null=True)
     sentence = CharField()
-    marginal = BooleanField(help_text="Free by little, and on an assumed effective height.")
+    marginal = BooleanField(help_text="Free, but one of its doubts could overturn that.")
     margin_db = FloatField(allow_null=True, help_text="Of the worst test.")
     border_distance_km = FloatField(allow_null=True)
     verdict_without_agreement = ChoiceField(get_args(Verdict), allow_null=True)
     tests = Test(many=True)
     findings = Finding(many=True)
+    doubts = Doubt(many=True)
     assumptions = texts()
     settings = DictField()
     arrangement_key = CharField()
