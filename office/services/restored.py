@@ -10,8 +10,14 @@ from office.errors import Refused
 from office.models import Heartbeat, Office
 from office.services.history import record
 
-# A row that every release's schema can hold, so that a restore commits it with the rest.
+# Rows that every release's schema can hold, so that a restore commits them with the rest.
 MARK = "restored"
+COPY_MARK = "copy"
+
+
+def is_copy() -> bool:
+    """A copy is for trials. It has the real office's addresses, so it must never use them."""
+    return Heartbeat.objects.filter(name=COPY_MARK).exists()
 
 
 def restored_from() -> datetime | None:

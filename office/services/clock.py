@@ -1,0 +1,25 @@
+"""Whether the machine's clock can be believed. Every legal date is taken from it."""
+
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from office.models import Heartbeat
+
+SWEEP_HEARTBEAT = "sweep"
+# A clock that is set right, or changes its zone by mistake, moves by less than this.
+CLOCK_TOLERANCE = timedelta(days=1)
+
+
+def last_sweep_at() -> datetime | None:
+    moments = Heartbeat.objects.filter(name=SWEEP_HEARTBEAT).values_list("succeeded_at", flat=True)
+    return next(iter(moments), None)
+
+
+def clock_went_back_from() -> datetime | None:
+    """The time of the last sweep, if the clock now stands over a day before it.
+
+    One of the two times is then wrong, and only a person can say which.
+    """
+    last = last_sweep_at()
+    return last if last and last - timezone.now() > CLOCK_TOLERANCE else None
