@@ -1,15 +1,12 @@
 """Letters to the other Party, written before they are sent so that an officer can confirm them."""
 
-import hashlib
-import json
-from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Any
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.template.loader import render_to_string
 
 from correspondence.compose import one_line
+from correspondence.proof import Letter
 from interference.appendix10 import filled_particulars, report_facts
 from interference.assessment import assess
 from interference.measurement_files import write_measurements
@@ -17,6 +14,8 @@ from interference.models import Complaint
 from interference.particulars_files import write_particulars
 from interference.status import Move
 from office.models import Office
+
+__all__ = ["Letter", "pdf_name", "report_letter", "step_letter"]
 
 _TOPICS = {
     Move.ACKNOWLEDGED: "Acknowledgement",
@@ -26,25 +25,6 @@ _TOPICS = {
     Move.DROPPED: "Closed",
     Move.REOPENED: "Reopened",
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class Letter:
-    recipients: list[str]
-    subject: str
-    body: str
-    files: dict[str, str] = field(default_factory=dict)  # texts, by name
-    facts: dict[str, Any] = field(default_factory=dict)  # of the PDF, if there is one
-
-    @property
-    def digest(self) -> str:
-        """A confirmation carries it, so that only what was shown can go."""
-        text = json.dumps(asdict(self), sort_keys=True, cls=DjangoJSONEncoder)
-        return hashlib.sha256(text.encode()).hexdigest()
-
-    @property
-    def attachment_names(self) -> list[str]:
-        return [*self.files, pdf_name(self.facts)] if self.facts else list(self.files)
 
 
 def pdf_name(facts: dict[str, Any]) -> str:
@@ -59,7 +39,8 @@ def report_letter(complaint: Complaint) -> Letter:
     if readings := [each.reading for each in assessment.evidence.readings]:
         files[f"{complaint}-measurements.csv"] = write_measurements(readings).decode()
     topic = "Updated" if facts["renewed"] else ""
-    return _letter(complaint, topic, "report", {"facts": facts}, files=files, facts=facts)
+    attached = {"files": files, "facts": facts, "pdf_name": pdf_name(facts)}
+    return _letter(complaint, topic, "report", {"facts": facts}, **attached)
 
 
 def step_letter(complaint: Complaint, move: Move, taken_on: date, note: str) -> Letter:
@@ -78,6 +59,7 @@ def _letter(
     context |= {"case": complaint, "arrangement": complaint.arrangement, "office": office}
     text = render_to_string(f"interference/letters/{template}.txt", context).strip()
     return Letter(
+        sender=office.email,
         recipients=office.peer_addresses,
         subject=one_line(f"{start} of harmful interference {references}"),
         body=render_to_string("coordination/letters/frame.txt", {"text": text, "office": office}),

@@ -10,6 +10,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
+from correspondence.proof import Letter, NotAsShown
 from office.errors import Conflict, Refused
 from stations.files.problems import FileError, Question
 
@@ -32,6 +33,10 @@ Fault = tuple[str, str]  # a field, and what is wrong with it
 def respond(error: Exception, context: dict[str, Any]) -> Response | None:
     """None for a fault of our own, which Django then logs as a server error."""
     match error:
+        case NotAsShown():
+            letters = [_shown(letter) for letter in error.letters]
+            unsent = {"letters": letters, "fingerprint": error.fingerprint}
+            return Response(body_of(CONFLICT, str(error)) | unsent, 409)
         case Conflict():
             return Response(body_of(CONFLICT, str(error)), 409)
         case Refused(field=str(field)):
@@ -62,6 +67,15 @@ def respond(error: Exception, context: dict[str, Any]) -> Response | None:
 def body_of(code: str, detail: str, faults: Iterable[Fault] = ()) -> dict[str, Any]:
     errors = [{"field": _whole(field), "message": _whole(message)} for field, message in faults]
     return {"code": code, "detail": _whole(detail), "errors": errors}
+
+
+def _shown(letter: Letter) -> dict[str, Any]:
+    return {
+        "recipients": letter.recipients,
+        "subject": letter.subject,
+        "body": letter.body,
+        "attachments": letter.attachment_names,
+    }
 
 
 def _whole(text: str) -> str:

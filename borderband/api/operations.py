@@ -15,7 +15,9 @@ from rest_framework.serializers import BaseSerializer
 
 from borderband.api.paging import Paging
 from borderband.api.protocol import body_of_call
+from borderband.api.shapes.common import Step
 from borderband.api.shapes.fields import Input
+from correspondence.proof import only_as_shown
 from office.access import Actor, Role
 from office.models import User
 
@@ -67,7 +69,9 @@ class Operation:
             body = (self.takes or Input)(data=body_of_call(http))
             body.is_valid(raise_exception=True)
             call.data = dict(body.validated_data)
-        result = self.work(call, **path)
+        is_step = self.takes is not None and issubclass(self.takes, Step)
+        with only_as_shown(call.data.pop("fingerprint", None) if is_step else None):
+            result = self.work(call, **path)
         if isinstance(self.gives, str):
             result["Content-Type"] = self.gives
             return cast(HttpResponseBase, result)

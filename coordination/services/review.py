@@ -1,7 +1,5 @@
 """A draft as it would go out now, with what stands in its way."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,8 +9,10 @@ from coordination.items import missing_items
 from coordination.models import Assignment, Request
 from coordination.services.drafts import arrangement_of
 from coordination.services.notices import name_notices, standing_assignments
+from coordination.services.request_letter import request_letter
 from coordination.services.steps import adopt
 from coordination.status import NO_DAY_0, PENDING
+from correspondence.proof import Letter
 from office.models import Office
 from office.services.versions import in_force
 from office.wording import names
@@ -27,8 +27,8 @@ class Review:
     missing: dict[str, list[str]]
     obstacles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    # Differs if anything that the other Party would get does; a confirmation carries it.
-    fingerprint: str = ""
+    fingerprint: str = ""  # of the letter; a confirmation carries it
+    letter: Letter | None = None
 
 
 def review_draft(request: Request) -> Review:
@@ -44,9 +44,8 @@ def review_draft(request: Request) -> Review:
     review = Review(assignments, stale_among(cells), missing_items(cell.data for cell in cells))
     _find_obstacles(request, review, cells)
     _add_notes(review, cells)
-    content = [(a.data, a.result, a.supersedes_id) for a in assignments]
-    dump = json.dumps([content, request.remarks, Office.current().peer_email], sort_keys=True)
-    review.fingerprint = hashlib.sha256(dump.encode()).hexdigest()
+    review.letter = request_letter(request, assignments)
+    review.fingerprint = review.letter.digest
     return review
 
 

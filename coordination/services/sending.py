@@ -1,55 +1,36 @@
 """Sending our request. Its clock starts only when the mail has gone: see `delivery`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from coordination.models import Assignment, Document, Request
-from coordination.services.documents import order_pdf, request_facts
+from coordination.services.documents import order_pdf
 from coordination.services.drafts import open_draft
-from coordination.services.letters import body_of, file_document, queue_letter, text_of
-from coordination.services.notices import notices_for
+from coordination.services.letters import file_document, queue_letter
 from coordination.services.outcomes import supersede
+from coordination.services.request_letter import (
+    CONTENT_TYPES,
+    enclosure_names,
+    request_letter,
+)
 from coordination.services.review import review_draft
 from coordination.services.steps import log, reads_strictly, settle
 from coordination.status import Outcome, Status
+from correspondence.proof import Letter, require_shown
 from correspondence.services.alerts import clear_alerts
 from office.access import Actor, Role
-from office.errors import Conflict, Refused
+from office.errors import Refused
 from office.models import Office
 from office.services.versions import in_force
 from office.wording import names
-from stations.files.writer import cells_csv
 
-
-@dataclass(frozen=True)
-class Enclosure:
-    kind: str
-    name: str
-    content: bytes
-    content_type: str
-
-
-def enclosure_names(request: Request) -> dict[str, str]:
-    return {
-        Document.Kind.NOTICE: f"{request}-T12.txt",
-        Document.Kind.STATIONS: f"{request}-stations.csv",
-    }
-
-
-def enclosures(request: Request, assignments: Sequence[Assignment]) -> list[Enclosure]:
-    """What goes with the PDF: the ITU notice, and a station file of just these cells."""
-    notice, stations = enclosure_names(request).items()
-    return [
-        Enclosure(*notice, notices_for(request, assignments), "application/octet-stream"),
-        Enclosure(*stations, cells_csv([each.frozen for each in assignments]), "text/csv"),
-    ]
-
-
-def request_body(request: Request, assignments: Sequence[Assignment]) -> str:
-    return body_of(text_of(request, "request", **request_facts(request, assignments)), assignments)
+# The first four are deprecated here: import them from `request_letter`.
+__all__ = [
+    *("Enclosure", "enclosure_names", "enclosures", "request_body"),
+    *("dispatch", "is_in_force", "resend_request", "send_request"),
+]
 
 
 @transaction.atomic
@@ -61,12 +42,12 @@ def send_request(*, request: Request, actor: Actor, fingerprint: str | None = No
     review = review_draft(request)
     if review.obstacles:
         raise Refused(" ".join(review.obstacles))
-    if fingerprint not in (None, review.fingerprint):
-        raise Conflict(_("The request changed after you previewed it. Look at it again."))
+    assert review.letter
+    require_shown([review.letter], fingerprint)
     for assignment in review.assignments:
         assignment.save()
     supersede(request, review.assignments, actor)
-    dispatch(request, actor, missing=review.missing)
+    _queue(request, review.letter, review.assignments, actor, review.missing)
 
 
 @transaction.atomic
@@ -91,18 +72,27 @@ def dispatch(request: Request, actor: Actor, missing: dict[str, list[str]] | Non
     """Queue the request's mail for all that is not withdrawn."""
     live = request.assignments.exclude(outcome=Outcome.WITHDRAWN)
     assignments = list(live.select_related("supersedes__request"))
+    _queue(request, request_letter(request, assignments), assignments, actor, missing)
+
+
+def _queue(
+    request: Request,
+    letter: Letter,
+    assignments: Sequence[Assignment],
+    actor: Actor,
+    missing: dict[str, list[str]] | None,
+) -> None:
     text = f"Queued for {Office.current().peer_email}, with {names(assignments)}."
     if missing:
         text += f" Not stated for every cell: {', '.join(missing)}."
     step = log(request, "request", text, actor)
     files = [
-        file_document(request, each.kind, each.name, each.content, each.content_type)
-        for each in enclosures(request, assignments)
+        file_document(request, kind, name, letter.data[name], CONTENT_TYPES[kind])
+        for kind, name in enclosure_names(request).items()
     ]
-    body = request_body(request, assignments)
     request.mail = queue_letter(
-        request, step=step, topic="", body=body, attachments=files, hold=True
+        request, step=step, topic="", body=letter.body, attachments=files, hold=True
     )
-    order_pdf(request, Document.Kind.REQUEST, request_facts(request, assignments), request.mail)
+    order_pdf(request, Document.Kind.REQUEST, letter.facts, request.mail)
     request.delivery_failed, request.strict_reading = False, reads_strictly(request)
     settle(request)

@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 from coordination import forms
 from coordination.models import Request
 from coordination.services import drafts, sending
-from coordination.services.letters import subject_of
 from coordination.services.previews import preview_pdf
+from coordination.services.request_letter import enclosure_names, enclosures
 from coordination.services.review import review_draft
 from coordination.views.stepping import request_of, step_page
 from correspondence.smtp import can_send
@@ -64,9 +64,8 @@ def draft_page(http: HttpRequest, request: Request) -> HttpResponse:
         "review": review,
         "missing": {item: (len(cells), names(cells)) for item, cells in review.missing.items()},
         "page": Paginator(review.assignments, ROWS_A_PAGE).get_page(http.GET.get("page")),
-        "subject": subject_of(request),
-        "body": sending.request_body(request, review.assignments),
-        "enclosures": sending.enclosure_names(request),
+        "letter": review.letter,
+        "enclosures": enclosure_names(request),
         "can_send": can_send(),
         "run": overall_progress() if review.stale else None,
         "history": history_of(request.key),
@@ -120,7 +119,7 @@ def preview(http: HttpRequest, reference: str, kind: str) -> HttpResponseBase:
         document.refresh_from_db()
         return render(http, "coordination/preview.html", {"req": request, "document": document})
     review = review_draft(request)
-    for each in sending.enclosures(request, review.assignments):
+    for each in enclosures(request, review.assignments):
         if each.kind == kind:
             return download_of(each.name, each.content)
     raise Http404

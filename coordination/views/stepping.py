@@ -7,12 +7,11 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from coordination.models import Request
-from correspondence.models import OutgoingMail
+from correspondence.proof import NotAsShown, only_as_shown
 from office.access import actor_of
 from office.rendering import refusals_on
 
@@ -22,6 +21,8 @@ Step = Callable[..., object]
 
 @dataclass(frozen=True)
 class Letter:
+    """Deprecated: use `correspondence.proof.Letter`."""
+
     recipients: list[str]
     subject: str
     body: str
@@ -38,32 +39,41 @@ def take_step(
     """The page that follows, or None while the form is unposted or at fault."""
     if not form.is_valid() or "revising" in http.POST:
         return None
-    letters = None
-    with refusals_on(form), transaction.atomic():
-        request.revise(form.cleaned_data["revision"])
-        own = OutgoingMail.objects.filter(thread=request.key)
-        last = own.aggregate(last=Max("pk", default=0))["last"]
-        values = form.cleaned_data | {"revision": None}
-        result = step(request=request, actor=actor_of(http), **values)
-        letters = [_letter(request, mail) for mail in own.filter(pk__gt=last)]
-        # The step really ran, so the letters shown are the very ones that it will write.
-        unconfirmed = bool(letters) and "confirmed" not in http.POST
-        transaction.set_rollback(unconfirmed)
+    with refusals_on(form):
+        try:
+            with transaction.atomic(), only_as_shown(_fingerprint_in(http)):
+                request.revise(form.cleaned_data["revision"])
+                values = form.cleaned_data | {"revision": None}
+                result = step(request=request, actor=actor_of(http), **values)
+        except NotAsShown as unseen:
+            request.refresh_from_db()
+            return _confirmation(http, request, unseen)
+        messages.success(http, result if isinstance(result, str) else done)
+        return redirect(request)
     request.refresh_from_db()
-    if letters is None:
-        return None
-    if unconfirmed:
-        posted = [(name, value) for name, values in http.POST.lists() for value in values]
-        context = {"req": request, "letters": letters, "posted": posted}
-        return render(http, "coordination/confirm.html", context)
-    messages.success(http, result if isinstance(result, str) else done)
-    return redirect(request)
+    return None
 
 
-def _letter(request: Request, mail: OutgoingMail) -> Letter:
-    pdfs = [each.name for each in request.documents.filter(mail=mail, file=None)]
-    files = [file.name for file in mail.attachments.all()]
-    return Letter(mail.recipients, mail.subject, mail.body, pdfs + files)
+def _fingerprint_in(http: HttpRequest) -> str | None:
+    """That of the letters which the officer has confirmed. It is empty until some were shown."""
+    return http.POST.get("fingerprint") if "confirmed" in http.POST else ""
+
+
+def _confirmation(http: HttpRequest, request: Request, unseen: NotAsShown) -> HttpResponse:
+    posted = [
+        (name, value)
+        for name, values in http.POST.lists()
+        if name not in ("confirmed", "fingerprint")
+        for value in values
+    ]
+    context = {
+        "req": request,
+        "letters": unseen.letters,
+        "fingerprint": unseen.fingerprint,
+        "changed": "confirmed" in http.POST,
+        "posted": posted,
+    }
+    return render(http, "coordination/confirm.html", context)
 
 
 def step_page(

@@ -46,6 +46,10 @@ class Report(OrderedPdf):
     def __str__(self) -> str:
         return f"Report of {self.complaint}"
 
+    @property
+    def name(self) -> str:
+        return f"{self.complaint}-report.pdf"
+
 
 class Step(models.Model):
     complaint = models.ForeignKey(Complaint, models.PROTECT, related_name="steps")

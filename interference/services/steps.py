@@ -7,13 +7,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from correspondence.models import OutgoingMail
+from correspondence.proof import Letter, require_shown
 from correspondence.services.outbox import queue_mail
 from correspondence.services.threads import thread_references
-from interference.letters import Letter
 from interference.models import Complaint
 from interference.status import Move, Status
 from office.access import Actor
-from office.errors import Conflict, Refused
+from office.errors import Refused
 from office.services.files import store
 from office.services.history import record
 from office.services.versions import in_force
@@ -47,15 +47,14 @@ def queue_letter(complaint: Complaint, letter: Letter, digest: str | None) -> Ou
     """`digest` is that of the letter which the officer confirmed. With a PDF, the mail waits."""
     if complaint.arrangement_key not in {each.key for each in in_force()}:
         raise Refused(_("Nothing is sent under an arrangement that is not in force."))
-    if digest not in (None, letter.digest):
-        raise Conflict(_("The letter has changed since it was shown. Read it again, then send."))
+    require_shown([letter], digest)
     return queue_mail(
         thread=complaint.key,
         step=f"revision-{complaint.revision}",
         subject=letter.subject,
         body=letter.body,
         recipients=letter.recipients,
-        attachments=[store(name=n, content=text.encode()) for n, text in letter.files.items()],
+        attachments=[store(name=name, content=data) for name, data in letter.data.items()],
         references=thread_references(complaint.key),
         hold=bool(letter.facts),
     )

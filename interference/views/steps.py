@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from correspondence.models import Filing
+from correspondence.proof import NotAsShown
 from interference.forms.steps import ReviewForm, StepForm
 from interference.models import Complaint
 from interference.services import progress
@@ -31,23 +32,19 @@ def step(request: HttpRequest, reference: str, move: str) -> HttpResponse:
     filing = None if pk is None else get_object_or_404(Filing, pk=pk, thread=case.key)
     form = _step_form(request, case, chosen, filing)
     if form.is_valid():
-        values = form.cleaned_data
         with refusals_on(form):
-            if values.get("write"):
-                letter = progress.letter_for(
-                    complaint=case, move=chosen, taken_on=values["taken_on"], note=values["note"]
-                )
-            # A letter goes only once it has been shown as it now stands.
-            if letter is None or letter.digest == request.POST.get("digest"):
+            try:
                 progress.record_step(
                     complaint=case,
                     move=chosen,
-                    digest=letter.digest if letter else None,
+                    digest=request.POST.get("digest", ""),
                     filing=filing,
                     actor=actor_of(request),
-                    **values,
+                    **form.cleaned_data,
                 )
                 return redirect(case)
+            except NotAsShown as unseen:
+                (letter,) = unseen.letters
     title = _title(case, chosen)
     return case_page(request, case, "step", form=form, title=title, letter=letter, move=move)
 

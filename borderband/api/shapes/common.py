@@ -1,5 +1,7 @@
 """Errors, files, history and mail, which several resources share."""
 
+from typing import Any
+
 from django import forms
 from django.urls import reverse
 from rest_framework import serializers
@@ -12,6 +14,7 @@ from borderband.api.shapes.fields import (
     Output,
     seen_revision,
     texts,
+    words,
 )
 from correspondence.models import Filing, IncomingMail, OutgoingMail
 from office.models import Event, Role, StoredFile
@@ -22,10 +25,24 @@ class Fault(Output):
     message = serializers.CharField()
 
 
+class UnsentLetter(Output):
+    recipients = texts()
+    subject = serializers.CharField()
+    body = serializers.CharField()
+    attachments = texts()
+
+
 class Error(Output):
     code = serializers.ChoiceField([*CODES.values(), CONFLICT])
     detail = serializers.CharField()
     errors = Fault(many=True)  # type: ignore[assignment]
+
+    def get_fields(self) -> dict[str, Any]:
+        when = "Only if a `fingerprint` did not match"
+        return super().get_fields() | {
+            "letters": UnsentLetter(many=True, required=False, help_text=f"{when}: what would go."),
+            "fingerprint": serializers.CharField(required=False, help_text=f"{when}: the new one."),
+        }
 
 
 class Start(Output):
@@ -41,6 +58,11 @@ class Seen(Input):
 
 class Step(Input):
     revision = seen_revision(required=False)
+    fingerprint = words(
+        required=False,
+        help_text="Of the letters that you have read. If the step would write others, nothing is "
+        'saved, and the 409 holds those letters and their fingerprint. Give "" to read them first.',
+    )
 
 
 class SeenQuery(forms.Form):

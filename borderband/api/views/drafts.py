@@ -12,13 +12,11 @@ from borderband.api.views.requests import request_of
 from borderband.api.views.steps import take
 from coordination.models import Document, Request
 from coordination.services import drafts
-from coordination.services.letters import subject_of
 from coordination.services.previews import preview_pdf
 from coordination.services.review import review_draft
-from coordination.services.sending import request_body, send_request
+from coordination.services.sending import send_request
 from office.access import Role
 from office.errors import Refused
-from office.models import Office
 from stations.models import Cell
 
 
@@ -66,12 +64,7 @@ def review(call: Call, reference: str) -> dict[str, Any]:
     if not request.is_draft:
         raise Refused(_("%s is no longer a draft.") % reference)
     found = review_draft(request)
-    return vars(found) | {
-        "stale_cells": [cell.pk for cell in found.stale],
-        "recipients": Office.current().peer_addresses,
-        "subject": subject_of(request),
-        "body": request_body(request, found.assignments),
-    }
+    return vars(found) | vars(found.letter) | {"stale_cells": [cell.pk for cell in found.stale]}
 
 
 @operation(Role.VIEWER, gives=shapes.DocumentShape, status=202)
