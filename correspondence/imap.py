@@ -17,6 +17,8 @@ from correspondence.servers import Server
 
 # A server that trickles its answer never trips the socket's time-out.
 SESSION_SECONDS = 240
+# RFC 9051 sets no limit for a client. A server may need long to search, or to find old mail.
+_COMMAND_SECONDS = 120
 
 
 class MailboxError(Exception):
@@ -51,7 +53,13 @@ class Session:
 
     def fetch(self, uid: int) -> tuple[datetime, bytes]:
         """When a message arrived, and its bytes."""
-        status, answer = self._client.uid("FETCH", str(uid), "(INTERNALDATE BODY.PEEK[])")
+        try:
+            status, answer = self._client.uid("FETCH", str(uid), "(INTERNALDATE BODY.PEEK[])")
+        except self._client.abort:
+            raise
+        except self._client.error as error:  # BAD ends the command, not the session (7.1.3)
+            status, answer = "BAD", [_words(error).encode()]
+        self._client.response("FETCH")  # what came before a NO must not pass for the next message
         bodies = [each[1] for each in answer if isinstance(each, tuple)]
         lines = b" ".join(each[0] if isinstance(each, tuple) else each or b"" for each in answer)
         date = re.search(rb'INTERNALDATE "([^"]+)"', lines, re.IGNORECASE)
@@ -76,6 +84,7 @@ def connect(server: Server) -> Iterator[Session]:
     watchdog.start()
     try:
         _sign_in(client, server)
+        client.socket().settimeout(_COMMAND_SECONDS)
         yield Session(client)
         with suppress(OSError, imaplib.IMAP4.error):
             client.logout()

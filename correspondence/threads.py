@@ -31,6 +31,11 @@ class ThreadKind:
     review_url: Callable[[Filing], str] | None = None
     # The thread with a reference that an officer typed.
     by_reference: Callable[[str], str | None] | None = None
+    # Raises Refused if a failed letter may no longer be recorded as sent, as when it was replaced.
+    check_sent_by_hand: Callable[[OutgoingMail], None] | None = None
+    # The threads on which silence still counts, or has counted. After an upgrade, the mail that
+    # was set aside on them is judged again.
+    resting_on_silence: Callable[[], list[str]] | None = None
 
 
 _kinds: dict[str, ThreadKind] = {}

@@ -34,6 +34,8 @@ class IncomingMail(models.Model):
     references = models.JSONField(default=list)
     sender = models.TextField(blank=True)
     sender_name = models.TextField(blank=True)
+    # Every address in the headers, such as Sender and Reply-To, also of the mails inside it.
+    addresses = models.JSONField(default=list)
     subject = models.TextField(blank=True)
     text = models.TextField(blank=True)
     automatic = models.BooleanField(default=False)
@@ -53,6 +55,14 @@ class IncomingMail(models.Model):
     sorted_at = models.DateTimeField(null=True)
     sorting_error = models.TextField(blank=True)
     in_tray = models.BooleanField(default=False)
+    # False for mail that an earlier version sorted, until the sweep has judged it by today's rule.
+    judged = models.BooleanField(default=True)
+    # For mail that was put in the tray: a sentence on why it may be a reply, if it may.
+    tie = models.TextField(blank=True)
+    # The threads on which an officer has let this tray mail pass, each with who did so and why.
+    passed_for = models.JSONField(default=dict)
+    # What a thread's owner has recognised a tray mail as, such as a request that it cannot enter.
+    tray_label = models.CharField(max_length=100, blank=True)
 
     class Meta:
         ordering = ["arrived_at", "pk"]
@@ -60,6 +70,7 @@ class IncomingMail(models.Model):
         indexes = [
             models.Index(fields=["id"], condition=models.Q(sorted_at=None), name="mail_unsorted"),
             models.Index(fields=["id"], condition=models.Q(in_tray=True), name="mail_in_tray"),
+            models.Index(fields=["id"], condition=models.Q(judged=False), name="mail_unjudged"),
         ]
 
     def __str__(self) -> str:
@@ -114,6 +125,8 @@ class Folder(models.Model):
     uid_validity = models.BigIntegerField()
     read_from = models.DateTimeField()
     last_uid = models.BigIntegerField(default=0)
+    # Messages up to `last_uid` that the server did not hand over, in the order of the next try.
+    withheld_uids = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return self.address

@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from office.models import StoredFile
+from office.wording import written
 
 STAFF_THREAD = "staff"
 
@@ -41,7 +42,16 @@ class OutgoingMail(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     error = models.TextField(blank=True)
     failed_recipients = models.JSONField(default=list)
+    # Addressees whom the server put off (4xx) while it accepted the mail for the others.
+    deferred_recipients = models.JSONField(default=list)
+    # Those of them for whom it accepted the mail only on a later day.
+    late_recipients = models.JSONField(default=list)
+    retry_at = models.DateTimeField(null=True)
+    # The first attempt whose end is not known: the server may have accepted the mail then.
+    maybe_sent_at = models.DateTimeField(null=True)
     accepted_at = models.DateTimeField(null=True)
+    # An officer has said on which day the other Party received it.
+    day_confirmed = models.BooleanField(default=False)
     # For mail that an officer sent by other means: its date, and who recorded it.
     recorded_on = models.DateField(null=True)
     recorded_by = models.CharField(max_length=420, blank=True)
@@ -52,7 +62,10 @@ class OutgoingMail(models.Model):
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["thread", "step"], name="mail_step_once")]
         indexes = [
-            models.Index(fields=["id"], condition=models.Q(reported=False), name="mail_unreported")
+            models.Index(fields=["id"], condition=models.Q(reported=False), name="mail_unreported"),
+            models.Index(
+                fields=["id"], condition=models.Q(retry_at__isnull=False), name="mail_to_retry"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -64,6 +77,32 @@ class OutgoingMail(models.Model):
     @property
     def failed_for_all(self) -> bool:
         return set(self.recipients) <= set(self.failed_recipients)
+
+    @property
+    def reached(self) -> list[str]:
+        """The addressees who have the mail, as far as we know."""
+        missed = {*self.failed_recipients, *self.deferred_recipients}
+        sent = self.state == self.State.SENT
+        return [each for each in self.recipients if sent and each not in missed]
+
+    @property
+    def doubt_about_day(self) -> str:
+        """Why the day on which the server accepted it may not be the day of receipt, if so."""
+        if self.state != self.State.SENT or self.day_confirmed or not self.accepted_at:
+            return ""
+        accepted_on = timezone.localdate(self.accepted_at)
+        if self.maybe_sent_at and timezone.localdate(self.maybe_sent_at) < accepted_on:
+            return (
+                f"The mail server accepted the letter on {written(accepted_on)}, but it may "
+                f"already have gone on {written(timezone.localdate(self.maybe_sent_at))}."
+            )
+        put_off = self.deferred_recipients or self.late_recipients
+        if put_off and set(self.reached) <= set(self.late_recipients):
+            return (
+                f"The letter bounced for every addressee for whom the mail server accepted it on "
+                f"{written(accepted_on)}, and was delayed for the others."
+            )
+        return ""
 
     @property
     def tone(self) -> str:

@@ -30,6 +30,7 @@ def doubts_about(
         *_in_tray(since, until),
         *_unreviewed(thread, until, delayed),
         *_unreported(thread),
+        *([f"{doubt} Confirm day 0."] if delayed and (doubt := delayed.doubt_about_day) else []),
     ]
 
 

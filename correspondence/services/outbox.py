@@ -75,12 +75,14 @@ def release(mail: OutgoingMail, *attachments: StoredFile) -> None:
 
 
 def cancel(mail: OutgoingMail) -> bool:
-    """Stop an unsent mail. False if it has gone, or a sender has it and it may have."""
+    """Stop an unsent mail. False if it has gone, or if it may have."""
     if mail.state == State.SENT:
         return False
     unsent = OutgoingMail.objects.filter(
         pk=mail.pk, state__in=OutgoingMail.UNSENT, claimed_until=None
     )
+    if not mail.expires_at:  # a letter that expires, such as a reminder, is harmless if it went
+        unsent = unsent.filter(maybe_sent_at=None)
     if unsent.update(state=State.CANCELLED):
         Alert.objects.filter(key=f"mail:{mail.pk}:queued").update(cleared_at=timezone.now())
     mail.refresh_from_db()

@@ -33,3 +33,12 @@ def mark_reviewed(*, filing: Filing, actor: Actor, note: str = "") -> None:
     text = f"Mail reviewed: “{filing.mail}”. {note}".strip()
     for subject in (filing.thread, filing.mail.key):
         record(subject=subject, action="mail_reviewed", text=text, actor=actor)
+
+
+def keep_in_tray(mail: IncomingMail, *, label: str) -> None:
+    """For a thread's owner: show a mail in the tray as what it is, also if it is filed elsewhere.
+
+    Placing the mail clears the alerts whose key starts with its own key and a colon.
+    """
+    mail.in_tray, mail.tray_label = True, label
+    mail.save(update_fields=["in_tray", "tray_label"])

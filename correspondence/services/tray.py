@@ -21,6 +21,10 @@ def file_under(*, mail: IncomingMail, thread: str, actor: Actor) -> Filing:
     _take(mail)
     if mail.filings.filter(thread=thread).exists():
         raise Conflict(_("The mail is already filed there."), field="reference")
+    return _file_by_hand(mail, thread, actor)
+
+
+def _file_by_hand(mail: IncomingMail, thread: str, actor: Actor) -> Filing:
     text = f"Mail filed by hand under {matter_of(thread) or thread}: “{mail}”."
     for subject in (thread, mail.key):
         record(subject=subject, action="mail_filed", text=text, actor=actor)
@@ -38,19 +42,23 @@ def file_by_reference(*, mail: IncomingMail, reference: str, actor: Actor) -> Fi
 
 @transaction.atomic
 def open_as_new(*, mail: IncomingMail, actor: Actor) -> list[Filing]:
-    """An officer vouches that a mail is a new matter from the other Party, whoever sent it."""
+    """An officer vouches that a mail is a new matter from the other Party, whoever sent it.
+
+    No filing is returned if an owner knows it for a new matter, but keeps it in the tray.
+    """
     actor.require(Role.OFFICER)
     _take(mail)
     filed = list(mail.filings.values_list("thread", flat=True))
     threads = [each for each in dict.fromkeys(opened_by(mail, filed)) if each not in filed]
-    if not threads:
+    mail.refresh_from_db()
+    if not (threads or mail.in_tray):
         raise Refused(
             _(
                 "No new notice or station file was found in this mail. Enter the request by hand, "
                 "then file the mail under it."
             )
         )
-    return [file_under(mail=mail, thread=thread, actor=actor) for thread in threads]
+    return [_file_by_hand(mail, thread, actor) for thread in threads]
 
 
 @transaction.atomic

@@ -33,7 +33,10 @@ def incoming(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("correspondence:list")
     if action == "open":
         try:
-            return redirect(matter_of(open_as_new(mail=mail, actor=actor)[0].thread) or mail)
+            if opened := open_as_new(mail=mail, actor=actor):
+                return redirect(matter_of(opened[0].thread) or mail)
+            messages.warning(request, _("No request was entered. The mail stays in the tray."))
+            return redirect(mail)
         except Refused as refusal:
             messages.error(request, str(refusal))
     context = {

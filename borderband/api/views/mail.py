@@ -33,7 +33,7 @@ def take_filing(call: Call, thread: str) -> Filing | None:
 
 @operation(Role.OFFICER, takes=SentByHand, gives=OutgoingMailShape)
 def sent_by_hand(call: Call, id: int) -> OutgoingMail:
-    """Record that a waiting mail was sent by other means.
+    """Record that a waiting, refused or bounced mail was sent by other means.
 
     For a request, that day is day 0.
     """
