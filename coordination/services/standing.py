@@ -93,7 +93,12 @@ def having(standings: Collection[str]) -> Q:
     """As joins: working out the expression for every cell takes ten times as long."""
     if set(standings) == set(NEEDING_A_REQUEST):
         return _uncovered()
-    return Q(*(_having(Standing(each)) for each in standings), _connector=Q.OR)
+    each = (_having(Standing(name)) if name else _without_standing() for name in standings)
+    return Q(*each, _connector=Q.OR)
+
+
+def _without_standing() -> Q:
+    return ~_exceeding() & ~_drafted() & ~Exists(_covering())
 
 
 def _uncovered() -> Q:

@@ -1,9 +1,10 @@
-from stations.models.cells import Cell, Verdict
-from stations.models.checks import Check, CheckedContext, CheckRun, Chunk
+from stations.models.cells import Cell, Verdict, Whose
+from stations.models.checks import Acceptance, Check, CheckedContext, CheckRun, Chunk
 from stations.models.imports import Import, RememberedAnswers
 from stations.models.library import AntennaPattern, RecordedBlock
 
 __all__ = [
+    "Acceptance",
     "AntennaPattern",
     "Cell",
     "Check",
@@ -14,4 +15,5 @@ __all__ = [
     "RecordedBlock",
     "RememberedAnswers",
     "Verdict",
+    "Whose",
 ]

@@ -21,7 +21,17 @@ class Verdict(models.TextChoices):
         return tones.get(self.value, "plain")
 
 
+class Whose(models.TextChoices):
+    """What is known of a site besides its position. For most sites nothing is, and it is empty."""
+
+    IN_DOUBT = "in_doubt", _("In doubt")
+    OURS = "ours", _("Ours")
+    THEIRS = "theirs", _("The other Party's")
+
+
 NO_RESULT = (Verdict.FAILED, Verdict.PENDING)
+MARGINAL = models.Q(verdict=Verdict.FREE.value, is_marginal=True)
+UNACCEPTED = MARGINAL & models.Q(acceptance=None)
 
 
 class Cell(Revised):
@@ -78,8 +88,14 @@ class Cell(Revised):
         _("SSB pattern"), max_length=MAX_TEXT["ssb_pattern"], blank=True, default=""
     )
 
+    whose = models.CharField(max_length=8, choices=Whose, blank=True, db_default="")
+    # True for the other Party's cells, among which a name may stand twice.
+    known_by_site = models.BooleanField(db_default=False, default=False)
+
     # Worked out from the columns above whenever they are saved.
-    country = models.CharField(_("country"), max_length=3, blank=True)
+    country = models.CharField(_("country"), max_length=3, blank=True)  # empty while in doubt
+    # It is checked as a cell of one Party, although its position is in the other's territory.
+    across_border = models.BooleanField(db_default=False, default=False)
     terms_digest = models.CharField(max_length=32)
     search_text = models.TextField()
     unsynchronised_at_border = models.BooleanField(default=False)
@@ -92,11 +108,30 @@ class Cell(Revised):
     failure = models.TextField(blank=True)
     latest_check = models.ForeignKey("Check", models.PROTECT, null=True, related_name="+")
     basis = models.CharField(max_length=32, blank=True)  # see Footing.basis_of
+    # These two count only while the verdict is free.
+    is_marginal = models.BooleanField(db_default=False, default=False)
+    acceptance = models.ForeignKey("Acceptance", models.PROTECT, null=True, related_name="cells")
     no_longer_free = models.BooleanField(default=False)  # until staff have been told
+    listed_in = models.BigIntegerField(null=True)  # the number of the list that told them
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["operator", "cell"], name="one_cell")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["operator", "cell"],
+                condition=models.Q(known_by_site=False),
+                name="one_cell_of_ours",
+            ),
+        ]
         indexes = [
+            models.Index(fields=["operator", "cell"], name="cell_by_name"),
+            models.Index(
+                fields=["whose"], condition=models.Q(across_border=True), name="cell_across_border"
+            ),
+            models.Index(
+                fields=["verdict", "acceptance", "country"],
+                condition=models.Q(is_marginal=True),
+                name="cell_marginal",
+            ),
             models.Index(fields=["site", "cell"], name="cell_by_site"),
             models.Index(fields=["verdict", "country", "operator"], name="cell_by_verdict"),
             models.Index(
@@ -140,8 +175,17 @@ class Cell(Revised):
         return CheckResult.from_dict(self.latest_check.result)
 
     @property
+    def marginally_free(self) -> bool:
+        return self.verdict == Verdict.FREE and self.is_marginal
+
+    @property
+    def unaccepted(self) -> bool:
+        """Marginal, and no engineer has accepted it. Such a cell is never called simply free."""
+        return self.marginally_free and self.acceptance_id is None
+
+    @property
     def verdict_tone(self) -> str:
-        return Verdict(self.verdict).tone
+        return "warn" if self.unaccepted else Verdict(self.verdict).tone
 
 
 def cell_key(pk: int) -> str:

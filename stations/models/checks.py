@@ -21,6 +21,17 @@ class Check(models.Model):
         super().save(*args, **kwargs)
 
 
+class Acceptance(models.Model):
+    """An engineer's word that some marginal cells may count as free. The cells point to it."""
+
+    reason = models.TextField()
+    accepted_by = models.CharField(max_length=420)
+    accepted_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.reason
+
+
 class CheckedContext(models.Model):
     """The context in which every verdict in the register holds. A single row.
 

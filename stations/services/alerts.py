@@ -1,14 +1,24 @@
 """What staff must hear of checks that nobody was watching."""
 
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 
-from correspondence.services.alerts import alert_staff, clear_alerts
+from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
+from office.access import SWEEP
 from office.models import Office
-from stations.models import Cell, CheckedContext, Verdict
-from stations.models.cells import NO_RESULT
+from office.services.history import record
+from stations.models import Cell, CheckedContext, Verdict, Whose
+from stations.models.cells import UNACCEPTED
 
 _NAMED_IN_ALERT = 50
+_NAMED_IN_MAIL = 10_000  # about half a megabyte; the link lists any number
+_NOW = {
+    "coordinate": "needs coordination",
+    "free": "marginal, so accept it or request it",
+    "out_of_scope": "out of scope",
+    "failed": "the check failed",
+}
 _FAILED = "check-failed:"
 
 
@@ -29,24 +39,41 @@ def clear_failures() -> None:
 
 @transaction.atomic
 def tell_of_cells_no_longer_free() -> None:
+    """Waits until no cell is being checked, so that one change brings one list."""
     CheckedContext.lock()
-    # One that is being checked once more keeps its mark until it has a verdict.
-    turned = Cell.objects.filter(no_longer_free=True).exclude(verdict__in=NO_RESULT)
-    ours = turned.filter(country=Office.current().party, verdict=Verdict.COORDINATE)
-    cells = list(ours.order_by("site", "cell").values_list("cell", "site", "latest_check"))
-    turned.update(no_longer_free=False)
-    if not cells:
+    turned = Cell.objects.filter(no_longer_free=True)
+    if not turned.exists() or Cell.objects.filter(verdict=Verdict.PENDING).exists():
         return
-    lines = [f"- {cell} at {site}" for cell, site, _ in cells[:_NAMED_IN_ALERT]]
-    if len(cells) > len(lines):
-        lines.append(f"- and {len(cells) - len(lines)} more")
-    count = "1 cell that was free now needs"
-    if len(cells) > 1:
-        count = f"{len(cells)} cells that were free now need"
-    alert_staff(
-        key=f"no-longer-free:{max(check_id for *_, check_id in cells)}",
-        title=f"{count} coordination",
-        text="The cells are unchanged, but the rules or data of the check are not:\n"
-        + "\n".join(lines),
-        url=reverse("stations:list") + "?standing=needing",
+    ours = Q(country=Office.current().party) | Q(whose=Whose.IN_DOUBT)
+    listed = turned.filter(ours, UNACCEPTED | ~Q(verdict=Verdict.FREE))
+    if cells := list(listed.order_by("site", "cell").values_list("cell", "site", "verdict")):
+        listed.update(listed_in=_send_list(cells))
+    turned.update(no_longer_free=False)
+
+
+def _send_list(cells: list[tuple[str, str, str]]) -> int:
+    """The mail names the cells, and the front page the first few. Returns the list's number."""
+    one = len(cells) == 1
+    title = "1 cell is no longer free" if one else f"{len(cells)} cells are no longer free"
+    if all(verdict == Verdict.COORDINATE for *_, verdict in cells):
+        start = (
+            "1 cell that was free now needs"
+            if one
+            else f"{len(cells)} cells that were free now need"
+        )
+        title = f"{start} coordination"
+    number = record(subject=Office.key, action="no_longer_free", text=f"{title}.", actor=SWEEP).pk
+    key, url = (
+        f"no-longer-free:list:{number}",
+        f"{reverse('stations:list')}?no_longer_free={number}",
     )
+    lines = [f"- {cell} at {site}: {_NOW[verdict]}" for cell, site, verdict in cells]
+    alert_staff(key=key, title=title, text=_text(lines, _NAMED_IN_ALERT), url=url, by_mail=False)
+    tell_staff(key=key, title=title, text=_text(lines, _NAMED_IN_MAIL), url=url)
+    return number
+
+
+def _text(lines: list[str], most: int) -> str:
+    more = [f"- and {len(lines) - most} more"] if len(lines) > most else []
+    start = "The cells are unchanged, but the rules or data of the check are not:"
+    return "\n".join([start, *lines[:most], *more])

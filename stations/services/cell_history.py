@@ -24,8 +24,11 @@ class CellHistory:
     def added(self, cell: CellData) -> Row:
         return self._entry("", "cell_added", f"Added{self._origin}.", None, cell.to_dict())
 
-    def removed(self, pk: int, cell: CellData) -> Row:
-        text = f"{cell.cell} removed from the register."
+    def noted(self, pk: int, action: str, text: str) -> Row:
+        return self._entry(cell_key(pk), action, text, None, None)
+
+    def removed(self, pk: int, cell: CellData, reason: str = "") -> Row:
+        text = f"{cell.cell} removed from the register. {reason}".strip()
         return self._entry(cell_key(pk), "cell_removed", text, cell.to_dict(), None)
 
     def changed(self, change: Change) -> Row:

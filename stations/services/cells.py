@@ -11,7 +11,7 @@ from arrangements.cells import CellData
 from office.access import Actor, Role
 from office.errors import Conflict, Refused
 from office.models import Event
-from stations.models import Cell, CheckedContext, CheckRun
+from stations.models import Cell, CheckedContext, CheckRun, Whose
 from stations.models.cells import cell_key
 from stations.services.alerts import clear_failures
 from stations.services.cell_history import CellHistory
@@ -19,14 +19,16 @@ from stations.services.checks import check_now
 from stations.services.comparison import (
     Change,
     Comparison,
-    Name,
     current_deriver,
     errors_of,
     name_of,
 )
-from stations.services.context import pattern_library
+from stations.services.context import arrangements_to_show, pattern_library
+from stations.services.derived import Deriver
+from stations.services.identity import SiteKey, site_key, their_key
 from stations.services.queue import queue_pending
 from stations.services.rows import Row, batches, insert_rows, update_cells, with_data
+from stations.services.sites import spread_whose, whose_sites
 from stations.services.staleness import notice_changes
 
 
@@ -50,9 +52,14 @@ def save_cells(
         raise Refused(f"Cell {name}, {problem.column}: {problem.cause}.", field=problem.column)
     # Everything slow happens before the transaction, which holds up every other writer.
     deriver = current_deriver()
-    new = [deriver.row(cell) | {"revision": 1} for cell in comparison.new]
+    whose = _whose(comparison, deriver)
+
+    def row(cell: CellData, revision: int) -> Row:
+        return deriver.row(cell, whose.get(site_key(cell), "")) | {"revision": revision}
+
+    new = [row(cell, 1) for cell in comparison.new]
     changed = [
-        (each.cell_id, each.revision, deriver.row(each.after) | {"revision": each.revision + 1})
+        (each.cell_id, each.revision, row(each.after, each.revision + 1))
         for each in comparison.changed
     ]
     history = CellHistory(actor, f" from {source}" if source else "")
@@ -60,12 +67,12 @@ def save_cells(
     changes = [history.changed(change) for change in comparison.changed]
     with transaction.atomic():
         added = _write(new, changed)
-        for cell, entry in zip(comparison.new, additions, strict=True):
-            entry["subject"] = cell_key(added[name_of(cell)])
+        for pk, entry in zip(added, additions, strict=True):
+            entry["subject"] = cell_key(pk)
         insert_rows(Event, additions + changes)
-        ids = comparison.known_ids | added
-        run = queue_pending(sorted([*added.values(), *(row[0] for row in changed)]))
-        saved = Saved([ids[name_of(cell)] for cell in comparison.cells], run)
+        spread_whose(whose, deriver, actor)
+        run = queue_pending(sorted([*added, *(each.cell_id for each in comparison.changed)]))
+        saved = Saved(_ids_in_order(comparison, added), run)
         if then:
             then(saved)
     notice_changes()  # an unsynchronised cell changes the levels for the other side
@@ -89,13 +96,11 @@ def edit_cell(*, cell: Cell, data: CellData, revision: int, actor: Actor) -> Cel
         return stored
     _require_valid(data, stored)
     change = Change(cell.pk, revision, stored.data, data)
-    return _save_one(
-        Comparison([data], changed=[change], known_ids={name_of(data): cell.pk}), actor
-    )
+    return _save_one(Comparison([data], changed=[change], stored_ids={0: cell.pk}), actor)
 
 
 @transaction.atomic
-def remove_cells(*, cell_ids: Sequence[int], actor: Actor) -> int:
+def remove_cells(*, cell_ids: Sequence[int], actor: Actor, reason: str = "") -> int:
     """All or nothing. Their history and stored checks remain."""
     actor.require(Role.ENGINEER)
     CheckedContext.lock()
@@ -103,7 +108,7 @@ def remove_cells(*, cell_ids: Sequence[int], actor: Actor) -> int:
     entries = []
     for ids in batches(cell_ids):
         cells = Cell.objects.filter(pk__in=ids)
-        entries += [history.removed(pk, data) for data, pk in with_data(cells, "pk")]
+        entries += [history.removed(pk, data, reason) for data, pk in with_data(cells, "pk")]
         try:
             cells.only("pk").delete()
         except ProtectedError as error:
@@ -118,9 +123,38 @@ def remove_cells(*, cell_ids: Sequence[int], actor: Actor) -> int:
 def _require_valid(data: CellData, stored: Cell | None) -> None:
     for column, cause in errors_of(data, pattern_library()).items():
         raise Refused(f"{cause[0].upper()}{cause[1:]}.", field=column)
-    namesakes = Cell.objects.filter(operator=data.operator, cell=data.cell)
-    if (namesakes.exclude(pk=stored.pk) if stored else namesakes).exists():
+    if _name_is_taken(data, stored):
         raise Refused(_("This operator already has a cell of that name."), field="cell")
+
+
+def _name_is_taken(data: CellData, stored: Cell | None) -> bool:
+    """Only a cell of the other Party may have a namesake, and not at its own site in its band."""
+    namesakes = Cell.objects.filter(operator=data.operator, cell=data.cell)
+    others = list(namesakes.exclude(pk=stored.pk) if stored else namesakes)
+    theirs = (stored is None or stored.known_by_site) and current_deriver().is_theirs(data)
+    if not theirs and any(not other.known_by_site for other in others):
+        return True
+    arrangements = arrangements_to_show()
+    key = their_key(data, arrangements)
+    if stored and key == their_key(stored.data, arrangements):
+        return False  # their requests can bring two places under one site name
+    return any(their_key(other.data, arrangements) == key for other in others)
+
+
+def _whose(comparison: Comparison, deriver: Deriver) -> dict[SiteKey, str]:
+    if not comparison.stated_as_theirs:
+        return whose_sites(comparison.new, comparison.changed, deriver)
+    theirs = (cell for cell in comparison.cells if deriver.is_theirs(cell, on_their_word=True))
+    return {site_key(cell): Whose.THEIRS.value for cell in theirs}
+
+
+def _ids_in_order(comparison: Comparison, added: list[int]) -> list[int]:
+    new_ids = iter(added)
+    by_name = {} if comparison.stored_ids else comparison.known_ids
+    return [
+        comparison.stored_ids.get(index) or by_name.get(name_of(cell)) or next(new_ids)
+        for index, cell in enumerate(comparison.cells)
+    ]
 
 
 def _save_one(comparison: Comparison, actor: Actor) -> Cell:
@@ -128,8 +162,8 @@ def _save_one(comparison: Comparison, actor: Actor) -> Cell:
     return check_now([cell])[0] if cell.result is None else cell
 
 
-def _write(new: list[Row], changed: list[tuple[int, int, Row]]) -> dict[Name, int]:
-    """Returns the ids of the new cells."""
+def _write(new: list[Row], changed: list[tuple[int, int, Row]]) -> list[int]:
+    """Returns the ids of the new cells, which rise in the order in which they are inserted."""
     CheckedContext.lock()
     last_id = Cell.objects.aggregate(last=Max("pk", default=0))["last"]
     try:
@@ -138,8 +172,7 @@ def _write(new: list[Row], changed: list[tuple[int, int, Row]]) -> dict[Name, in
             raise _conflict()
     except IntegrityError as error:
         raise _conflict() from error
-    added = Cell.objects.filter(pk__gt=last_id).values_list("operator", "cell", "pk")
-    return {(operator, cell): pk for operator, cell, pk in added}
+    return list(Cell.objects.filter(pk__gt=last_id).order_by("pk").values_list("pk", flat=True))
 
 
 def _conflict() -> Conflict:

@@ -11,12 +11,15 @@ from arrangements.cells import CellData
 from arrangements.check import check_cells
 from arrangements.context import CheckError, Context
 from arrangements.results import CheckResult
-from office.access import Actor, Role
+from office.access import SWEEP, Actor, Role
 from office.jobs import claim
+from office.models import Event
 from stations.models import Cell, Check, CheckedContext, CheckRun, Chunk, Verdict
+from stations.models.cells import UNACCEPTED
 from stations.services.alerts import clear_failures, tell_of_cells_no_longer_free, tell_of_failure
+from stations.services.cell_history import CellHistory
 from stations.services.queue import CHUNK_CELLS, queue_checks
-from stations.services.rows import Row, batches, update_cells, with_data
+from stations.services.rows import Row, batches, insert_rows, update_cells, with_data
 from stations.services.staleness import notice_changes
 
 logger = logging.getLogger(__name__)
@@ -29,6 +32,14 @@ class _Outcome:
     data: CellData
     basis: str
     result: CheckResult | str  # or the cause of failure
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    """A free result that a new one replaces."""
+
+    counted_as_free: bool  # it was not marginal, or it was accepted
+    listed: bool  # staff have been told that the cell is no longer free
 
 
 def check_now(cells: Iterable[Cell]) -> list[Cell]:
@@ -102,7 +113,7 @@ def _store(outcomes: list[_Outcome], chunk: Chunk | None) -> bool:
     footing = notice_changes()
     if any(outcome.basis != footing.basis_of(outcome.data) for outcome in outcomes):
         return False
-    were_free = _free_as_they_stand(outcomes)
+    earlier = _earlier(outcomes)
     checks = {
         each.cell_id: Check(
             cell_id=each.cell_id, inputs=each.data.to_dict(), result=each.result.to_dict()
@@ -115,7 +126,7 @@ def _store(outcomes: list[_Outcome], chunk: Chunk | None) -> bool:
         if CheckedContext.lock().digests != footing.digests:
             transaction.set_rollback(True)
             return False
-        _write_verdicts(outcomes, checks, were_free)
+        _write_verdicts(outcomes, checks, earlier)
         clear_failures()
         if chunk:
             _finish(chunk, outcomes)
@@ -128,30 +139,63 @@ def _finish(chunk: Chunk, outcomes: list[_Outcome]) -> None:
     CheckRun.objects.filter(pk=chunk.run_id).update(done=F("done") + len(chunk.cell_ids))
     if failed := next((each for each in outcomes if isinstance(each.result, str)), None):
         tell_of_failure(chunk.run_id, failed.data.cell, str(failed.result))
-    if not Chunk.objects.exists():
-        tell_of_cells_no_longer_free()
+    tell_of_cells_no_longer_free()
 
 
-def _free_as_they_stand(outcomes: list[_Outcome]) -> set[int]:
+def _earlier(outcomes: list[_Outcome]) -> dict[int, _Earlier]:
     """The cells that are unchanged since a check found them free."""
-    inputs = {outcome.cell_id: outcome.data.to_dict() for outcome in outcomes}
-    free = Cell.objects.filter(pk__in=inputs, latest_check__result__verdict=Verdict.FREE.value)
-    return {pk for pk, was in free.values_list("pk", "latest_check__inputs") if was == inputs[pk]}
+    data = {outcome.cell_id: outcome.data for outcome in outcomes}
+    free = Cell.objects.filter(pk__in=data, latest_check__result__verdict=Verdict.FREE.value)
+    rows = free.values_list("pk", "latest_check__inputs", "is_marginal", "acceptance", "listed_in")
+    return {
+        pk: _Earlier(not marginal or acceptance is not None, listed_in is not None)
+        for pk, inputs, marginal, acceptance, listed_in in rows
+        # Not compared as JSON, since an earlier release stored fewer columns.
+        if CellData.from_dict(inputs) == data[pk]
+    }
 
 
 def _write_verdicts(
-    outcomes: list[_Outcome], checks: dict[int, Check], were_free: set[int]
+    outcomes: list[_Outcome], checks: dict[int, Check], earlier: dict[int, _Earlier]
 ) -> None:
+    accepted = _keep_acceptances(outcomes)
     passed, failed, turned = [], [], []
     for outcome in outcomes:
         result, cell = outcome.result, (outcome.cell_id, outcome.revision)
         row: Row = {"basis": outcome.basis, "margin_db": None, "failure": ""}
         if isinstance(result, str):
             failed.append((*cell, row | {"verdict": Verdict.FAILED.value, "failure": result}))
-            continue
-        row |= {"verdict": result.verdict, "margin_db": result.margin_db}
-        passed.append((*cell, row | {"latest_check_id": checks[outcome.cell_id].pk}))
-        if outcome.cell_id in were_free and result.verdict == "coordinate":
+        else:
+            row |= {"verdict": result.verdict, "margin_db": result.margin_db}
+            row |= {"is_marginal": result.marginal, "latest_check_id": checks[cell[0]].pk}
+            passed.append((*cell, row))
+        was = earlier.get(outcome.cell_id)
+        if was and _no_longer_free(was, result, accepted=outcome.cell_id in accepted):
             turned.append((*cell, {"no_longer_free": True}))
     for rows in (passed, failed, turned):
         update_cells(rows)
+    free_again = Cell.objects.filter(~UNACCEPTED, pk__in=checks, verdict=Verdict.FREE)
+    free_again.exclude(listed_in=None).update(listed_in=None)
+
+
+def _no_longer_free(was: _Earlier, result: CheckResult | str, *, accepted: bool) -> bool:
+    if isinstance(result, str):
+        return not was.listed  # its last result stays the free one, however often it fails
+    if result.verdict != "free":
+        return True
+    return was.counted_as_free and result.marginal and not accepted
+
+
+def _keep_acceptances(outcomes: list[_Outcome]) -> set[int]:
+    """Ends the acceptance of each cell whose values or basis changed, and returns the others."""
+    now = {outcome.cell_id: outcome for outcome in outcomes}
+    cells = Cell.objects.filter(pk__in=now).exclude(acceptance=None)
+    # A cell whose values change loses its stored basis, so this one comparison finds both.
+    bases = dict(cells.values_list("pk", "basis"))
+    ended = [pk for pk, basis in bases.items() if basis != now[pk].basis]
+    if ended:
+        cells.filter(pk__in=ended).update(acceptance=None)
+        history = CellHistory(SWEEP, "")
+        text = "The acceptance has ended, because the cell or the basis of its check has changed."
+        insert_rows(Event, [history.noted(pk, "acceptance_ended", text) for pk in ended])
+    return bases.keys() - set(ended)

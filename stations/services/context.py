@@ -23,6 +23,7 @@ from operators.services.levels import agreed_levels
 from radio.msi import Pattern, PatternError, PatternLibrary, read_pattern
 from radio.terrain import Terrain, TerrainError
 from stations.models import AntennaPattern, Cell, RecordedBlock
+from stations.services.identity import SiteKey, site_key
 
 Block = tuple[str, float, float]  # country, centre frequency and bandwidth in MHz
 
@@ -47,6 +48,7 @@ class Footing:
             _pattern_digest(cell.pattern, self.context.patterns),
             unsynchronised_blocks_for(cell, self.context),
             agreed_levels_for(cell, self.context),
+            self.context.site_parties.get(site_key(cell)),
         )
 
 
@@ -86,7 +88,15 @@ def _context(
         terrain=_terrain(office.terrain_folder) if office.use_terrain else None,
         unsynchronised=(*_recorded_blocks(office), *_registered_blocks(blocks)),
         agreed_levels=tuple(agreed_levels(on)),
+        site_parties=_site_parties(office),
     )
+
+
+def _site_parties(office: Office) -> dict[SiteKey, str]:
+    """A site in doubt is checked as ours, so that it is never free as the neighbour's."""
+    columns = "operator", "latitude", "longitude", "country"
+    rows = Cell.objects.filter(across_border=True).values_list(*columns)
+    return {(row[0], row[1], row[2]): row[3] or office.party for row in sorted(rows)}
 
 
 def current_footing() -> Footing:
@@ -102,6 +112,7 @@ def current_footing() -> Footing:
         "patterns": _digest(*((each.file_name, each.name, each.digest) for each in patterns)),
         "unsynchronised": _digest(context.unsynchronised),
         "agreed_levels": _digest(context.agreed_levels),
+        "sites": _digest(context.site_parties),
     }
     return Footing(context, digests)
 
@@ -109,6 +120,12 @@ def current_footing() -> Footing:
 def arrangements_to_show() -> tuple[Arrangement, ...]:
     """With no arrangement in force, cells can still be kept, placed and drawn."""
     return in_force() or (shipped(),)
+
+
+def country_name(party: str) -> str:
+    """Such as "Estonia" for "EST"."""
+    found = shipped().parties.get(party)
+    return found.country if found else party
 
 
 def pattern_library() -> PatternLibrary:

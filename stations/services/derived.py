@@ -1,11 +1,16 @@
 """The columns of a stored cell that follow from the others."""
 
+from functools import cached_property
+
 from anyascii import anyascii
 
 from arrangements.cells import CellData
 from arrangements.context import Context
 from arrangements.coverage import terms_digest
 from arrangements.regime import in_border_area, own_regime
+from office.models import Office
+from stations.models import Whose
+from stations.services.identity import ROUNDING_KM
 from stations.services.rows import Row
 
 
@@ -22,24 +27,60 @@ class Deriver:
         self._countries: dict[object, str] = {}
         self._at_border: dict[object, bool] = {}
 
+    @cached_property
+    def _office(self) -> Office:
+        return Office.current()
+
+    @property
+    def party(self) -> str:
+        return self._office.party
+
+    @property
+    def peer_party(self) -> str:
+        return self._office.peer_party
+
+    def border_distance_km(self, latitude: float, longitude: float) -> float:
+        return min(
+            arrangement.geography.distance_to_border_km(latitude, longitude)
+            for arrangement in self._context.arrangements
+        )
+
     def country(self, cell: CellData) -> str:
+        """The Party whose territory holds the position, or "" for neither."""
         arrangement = self._context.arrangement_for(cell)
         site = arrangement.key, cell.latitude, cell.longitude
         if site not in self._countries:
             self._countries[site] = arrangement.geography.country_of(*site[1:]) or ""
         return self._countries[site]
 
-    def place(self, cell: CellData) -> Row:
-        """The columns that a new version of the arrangement can change."""
+    def is_theirs(self, cell: CellData, *, on_their_word: bool = False) -> bool:
+        """By its position. Their word also counts for a site just on our side of the border."""
         country = self.country(cell)
-        unsynchronised = bool(country) and self._unsynchronised_at_border(cell)
-        return {"country": country, "unsynchronised_at_border": unsynchronised}
+        if on_their_word and country == self.party:
+            return self.border_distance_km(cell.latitude, cell.longitude) <= ROUNDING_KM
+        return country == self.peer_party
 
-    def row(self, cell: CellData) -> Row:
+    def place(self, cell: CellData, whose: str = "") -> Row:
+        """The columns that a new version of the arrangement can change."""
+        country = lies_in = self.country(cell)
+        if whose == Whose.IN_DOUBT:
+            country, whose = ("", whose) if lies_in == self.peer_party else (lies_in, "")
+        elif whose and lies_in:
+            country = self.party if whose == Whose.OURS else self.peer_party
+        return {
+            "country": country,
+            "unsynchronised_at_border": bool(country) and self._unsynchronised_at_border(cell),
+            "whose": whose,
+            "across_border": country != lies_in,
+        }
+
+    def row(self, cell: CellData, whose: str = "") -> Row:
         """Every column of a cell that is new or changed, and so not yet checked."""
+        place = self.place(cell, whose)
         return {
             **cell.to_dict(),
-            **self.place(cell),
+            **place,
+            "known_by_site": place["country"] == self.peer_party,
             "terms_digest": terms_digest(cell),
             "search_text": fold(f"{cell.site}\n{cell.cell}\n{cell.operator}"),
             "verdict": "pending",

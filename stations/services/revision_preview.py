@@ -111,7 +111,8 @@ def _blocks_under(arrangements: tuple[Arrangement, ...]) -> list[tuple[str, floa
     if not arrangements:
         return []
     deriver = Deriver(Context(arrangements=arrangements))
-    places = ((cell, deriver.place(cell)) for (cell,) in with_data(Cell.objects.all()))
+    rows = with_data(Cell.objects.all(), "whose")
+    places = ((cell, deriver.place(cell, whose)) for cell, whose in rows)
     return sorted(
         {
             (place["country"], cell.frequency_mhz, cell.bandwidth_mhz)
@@ -156,7 +157,7 @@ def _flips(part: PreviewPart) -> list[Flip]:
 
 
 def _same_rules(then: Context | None, now: Context | None) -> bool:
-    parts = "arrangements", "unsynchronised", "agreed_levels"
+    parts = "arrangements", "unsynchronised", "agreed_levels", "site_parties"
     return bool(then and now) and all(getattr(then, each) == getattr(now, each) for each in parts)
 
 

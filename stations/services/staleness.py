@@ -12,9 +12,12 @@ from stations.services.context import Footing, current_footing
 from stations.services.derived import Deriver
 from stations.services.queue import queue_checks
 from stations.services.rows import batches, update_cells, with_data
+from stations.services.sites import doubt_stored_sites
 
 # A change in one of these parts of the context can touch only such cells.
 _REACH = {"patterns": ~Q(pattern=""), "unsynchronised": Q(synchronised=True)}
+# A change in one of these, which an upgrade brings too, can change whose a site is.
+_PLACING = ("arrangements", "method")
 
 
 def stale_among(cells: Iterable[Cell]) -> list[Cell]:
@@ -48,7 +51,7 @@ def notice_changes() -> Footing:
 def _adopt_context() -> None:
     checked = CheckedContext.lock()
     footing = current_footing()
-    if footing.context and checked.digests.get("arrangements") != footing.digests["arrangements"]:
+    if footing.context and any(checked.digests.get(p) != footing.digests[p] for p in _PLACING):
         _place_again(footing.context)
         footing = current_footing()
     parts = checked.digests | footing.digests
@@ -68,11 +71,11 @@ def _adopt_context() -> None:
 
 def _place_again(context: Context) -> None:
     deriver = Deriver(context)
-    rows = with_data(Cell.objects.all(), "pk", "revision", "country", "unsynchronised_at_border")
-    update_cells(
-        [
-            (pk, revision, place)
-            for data, pk, revision, *stored in rows
-            if list((place := deriver.place(data)).values()) != stored
-        ]
-    )
+    columns = "country", "unsynchronised_at_border", "whose", "across_border"
+    moved = []
+    for data, pk, revision, *values in with_data(Cell.objects.all(), "pk", "revision", *columns):
+        stored = dict(zip(columns, values, strict=True))
+        if (place := deriver.place(data, stored["whose"])) != stored:
+            moved.append((pk, revision, place))
+    update_cells(moved)
+    doubt_stored_sites(deriver)

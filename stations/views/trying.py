@@ -28,6 +28,7 @@ _KINDS = {
     "azimuth": _("Azimuth"),
     "pci": _("PCI"),
     "synchronisation": _("Synchronisation"),
+    "pair": _("Two changes"),
 }
 
 
