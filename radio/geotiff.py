@@ -1,14 +1,15 @@
 """GeoTIFF height models in any projection. Only this module needs rasterio."""
 
+import re
 import warnings
 from functools import lru_cache
-from math import cos, hypot, radians
+from math import cos, hypot, isclose, radians
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 from rasterio.enums import Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
@@ -19,6 +20,14 @@ from radio.sheets import METRES_A_DEGREE, VOID, Grid, Sheet, TerrainError
 
 _SHEET_PIXELS = 2048
 _FINEST_M = 25  # a finer model is averaged down, since profiles have a point every 50 m
+_METRES_IN = {
+    r"m|met(er|re)s?": 1.0,
+    r"dm|decimet(er|re)s?": 0.1,
+    r"cm|centimet(er|re)s?": 0.01,
+    r"mm|millimet(er|re)s?": 0.001,
+    r"(international|intl)?(ft|foot|feet)(international|intl)?": 0.3048,
+    r"us(survey)?(ft|foot|feet)|(ft|foot|feet)us": 1200 / 3937,
+}
 
 
 def geotiff_sheets(path: Path) -> list[Sheet]:
@@ -41,6 +50,7 @@ def _cut(path: Path, source: Any) -> list[Sheet]:
     if source.count != 1:
         raise TerrainError(f"{path.name} has {source.count} bands; a height model has one.")
     projection = _from_wgs84(source.crs.to_wkt())
+    unit_m = _unit_m(path, source)
     merged = max(1, int(_FINEST_M / max(_pixel_m(projection, source.transform))))
     side = _SHEET_PIXELS * merged
     windows = (
@@ -48,7 +58,33 @@ def _cut(path: Path, source: Any) -> list[Sheet]:
         for top in range(0, source.height, side)
         for left in range(0, source.width, side)
     )
-    return [_sheet(path, source, projection, window, merged) for window in windows]
+    return [_sheet(path, source, projection, window, merged, unit_m) for window in windows]
+
+
+def _unit_m(path: Path, source: Any) -> float:
+    """The unit of the heights, as the band, a tag or the vertical axis states it."""
+    tags = source.tags() | source.tags(1)
+    words = [source.units[0], *(tags[key] for key in tags if key.lower() in ("unit", "units"))]
+    stated_m = [_metres_in(path, word) for word in words if word and word.strip()]
+    axes = CRS.from_wkt(source.crs.to_wkt()).axis_info
+    if any(axis.direction == "down" for axis in axes):
+        raise TerrainError(f"{path.name} holds depths, not heights.")
+    stated_m += [axis.unit_conversion_factor for axis in axes if axis.direction == "up"]
+    if not stated_m and re.search("foot|feet", axes[0].unit_name):
+        raise TerrainError(f"{path.name} has its grid in feet, and states no unit for its heights.")
+    if not all(isclose(each, stated_m[0], rel_tol=1e-4) for each in stated_m):
+        raise TerrainError(f"{path.name} states two different units for its heights.")
+    return stated_m[0] if stated_m else 1.0
+
+
+def _metres_in(path: Path, unit: str) -> float:
+    plain = re.sub(r"[\s._()-]", "", unit.lower())
+    for spellings, metres in _METRES_IN.items():
+        if re.fullmatch(rf"({spellings})(a?m?sl|abovesealevel)?", plain):
+            return metres
+    raise TerrainError(
+        f"{path.name} has its heights in {unit[:40]!r}, a unit that we cannot convert to metres."
+    )
 
 
 @lru_cache(maxsize=16)
@@ -56,7 +92,9 @@ def _from_wgs84(crs: str) -> Transformer:
     return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
 
 
-def _sheet(path: Path, source: Any, projection: Transformer, window: Any, merged: int) -> Sheet:
+def _sheet(
+    path: Path, source: Any, projection: Transformer, window: Any, merged: int, unit_m: float
+) -> Sheet:
     rows, columns = (max(1, round(size / merged)) for size in (window.height, window.width))
     whole, wider, taller = source.transform, window.width / columns, window.height / rows
     x, y = _applied(whole, window.col_off, window.row_off)
@@ -76,7 +114,7 @@ def _sheet(path: Path, source: Any, projection: Transformer, window: Any, merged
                 heights = file.read(
                     1, window=window, out_shape=(rows, columns), out_dtype="float32", **options
                 )
-                grid: Grid = (heights * file.scales[0] + file.offsets[0]).filled(VOID)
+                grid: Grid = ((heights * file.scales[0] + file.offsets[0]) * unit_m).filled(VOID)
         except RasterioError as error:
             raise TerrainError(f"{path.name} cannot be read. Is it cut off? {error}") from error
         return grid.astype(np.float32)
@@ -90,6 +128,7 @@ def _sheet(path: Path, source: Any, projection: Transformer, window: Any, merged
         bounds=(west, south, east, north),
         pixels=pixels,
         read=read,
+        file_name=path.name,
     )
 
 

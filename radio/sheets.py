@@ -28,15 +28,26 @@ class Sheet:
     bounds: tuple[float, float, float, float]  # west, south, east, north, with room to spare
     pixels: Callable[[Floats, Floats], tuple[Floats, Floats]]  # column, row of longitude, latitude
     read: Callable[[], Grid]
+    file_name: str = ""
 
 
-def padded_and_filled(sheet: Sheet) -> Grid:
-    """The sheet's heights inside a frame of voids, with its small voids filled."""
+def rises_above_the_sea(sheet: Sheet) -> bool:
+    heights_m = sheet.read()
+    return bool(((heights_m > 0) & (heights_m <= _HIGHEST_M)).any())
+
+
+def padded_and_filled(sheet: Sheet, correct: Callable[[Grid], None] | None = None) -> Grid:
+    """The sheet's heights inside a frame of voids, with its small voids filled.
+
+    `correct` may change the heights before any void is filled from them.
+    """
     grid = np.pad(sheet.read(), 1, constant_values=VOID)
-    void = ~((grid >= _LOWEST_M) & (grid <= _HIGHEST_M))
-    grid[void] = VOID
-    if void[1:-1, 1:-1].any():
-        _fill(grid[1:-1, 1:-1], sheet.pixel_m)
+    grid[~((grid >= _LOWEST_M) & (grid <= _HIGHEST_M))] = VOID
+    heights_m = grid[1:-1, 1:-1]
+    if correct:
+        correct(heights_m)
+    if (heights_m == VOID).any():
+        _fill(heights_m, sheet.pixel_m)
     return grid
 
 

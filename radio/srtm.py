@@ -35,6 +35,10 @@ def srtm_sheets(path: Path) -> list[Sheet]:
     ]
 
 
+def tile_name(south: int, west: int) -> str:
+    return f"{'S' if south < 0 else 'N'}{abs(south):02}{'W' if west < 0 else 'E'}{abs(west):03}"
+
+
 def _unzipped(path: Path, member: str) -> bytes:
     with zipfile.ZipFile(path) as archive:
         return archive.read(member)
@@ -64,6 +68,7 @@ def _sheet(path: Path, name: str, size: int, content: Callable[[], bytes]) -> Sh
         bounds=(west - 0.001, south - 0.001, west + 1.001, south + 1.001),
         pixels=pixels,
         read=read,
+        file_name=path.name,
     )
 
 

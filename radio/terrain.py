@@ -3,14 +3,18 @@
 import hashlib
 import threading
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from radio.arrays import Flags, Floats, Indices
-from radio.sheets import VOID, Grid, Sheet, TerrainError, padded_and_filled
-from radio.srtm import srtm_sheets
+from radio.sea import level_sea
+from radio.sheets import VOID, Grid, Sheet, TerrainError, padded_and_filled, rises_above_the_sea
+from radio.srtm import srtm_sheets, tile_name
 
 __all__ = ["Terrain", "TerrainError"]
 
@@ -21,7 +25,7 @@ _LEAST_WEIGHT = 0.2  # a raster's outer corner has a quarter of its four neighbo
 class Terrain:
     """Reads a file's heights when they are first needed, and keeps the most recently used."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, sea: BaseGeometry | None = None) -> None:
         if not folder.is_dir():
             raise TerrainError(f"The terrain folder {folder} does not exist.")
         self._folder = folder
@@ -33,11 +37,39 @@ class Terrain:
         every = (sheet for sheets in found.values() for sheet in sheets)
         self._sheets = sorted(every, key=lambda sheet: round(max(sheet.pixel_m)))  # finest first
         self._bounds = np.array([sheet.bounds for sheet in self._sheets]).T
+        if not any(map(rises_above_the_sea, reversed(self._sheets))):
+            raise TerrainError(
+                f"The terrain model in {folder} is 0 m over all its land, so it holds no heights."
+            )
+        self._start(sea)
+
+    def _start(self, sea: BaseGeometry | None) -> None:
+        shapely.prepare(sea)
+        self._sea = sea
         self._grids: dict[Sheet, Grid] = {}
+        self._with_seas: list[Terrain] = []
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Terrain, (self._folder,)
+        return Terrain, (self._folder, self._sea)
+
+    def with_sea(self, sea: BaseGeometry) -> "Terrain":
+        """This model with the sea at 0 m, whatever its files hold there or leave out."""
+        with self._lock:
+            for known in self._with_seas:
+                if known._sea is sea or known._sea == sea:
+                    return known
+            levelled = object.__new__(Terrain)
+            vars(levelled).update(vars(self))
+            levelled._start(sea)
+            self._with_seas.append(levelled)
+            return levelled
+
+    def missing_tiles(self, latitudes: Floats, longitudes: Floats) -> list[str]:
+        """The square degrees in which one of these points has no height, named as SRTM's are."""
+        bare = np.isnan(self.heights_m(latitudes, longitudes))
+        corners = np.unique(np.floor([latitudes[bare], longitudes[bare]]).astype(int), axis=1)
+        return [tile_name(south, west) for south, west in corners.T]
 
     def heights_m(self, latitudes: Floats, longitudes: Floats) -> Floats:
         points = np.array([latitudes, longitudes], dtype=float)[:, :, None]
@@ -62,14 +94,18 @@ class Terrain:
             wanted &= np.isnan(heights[arcs])
             if wanted.any():
                 points = (arcs[:, None] * heights.shape[1] + np.arange(heights.shape[1]))[wanted]
-                found, partial, sums = _bilinear(self._grid(sheet), columns[wanted], rows[wanted])
+                found, at_edge, sums = _bilinear(self._grid(sheet), columns[wanted], rows[wanted])
                 heights.reshape(-1)[points] = found
-                total[points[partial]] += sums[0]
-                weight[points[partial]] += sums[1]
+                total[points[at_edge]] += sums[0]
+                weight[points[at_edge]] += sums[1]
         # Between two files' outer pixels each gives its share, so that a seam leaves no step.
         seam = np.flatnonzero(weight >= _LEAST_WEIGHT)
         seam = seam[np.isnan(heights.reshape(-1)[seam])]
         heights.reshape(-1)[seam] = total[seam] / weight[seam]
+        if self._sea is not None and (bare := np.isnan(heights)).any():
+            # Publishers leave out the tiles that are all sea.
+            places = (longitudes @ weights)[bare], (latitudes @ weights)[bare]
+            heights[bare] = np.where(shapely.contains_xy(self._sea, *places), 0, np.nan)
         return heights
 
     def _sheets_under(
@@ -85,7 +121,9 @@ class Terrain:
         with self._lock:
             grid = self._grids.pop(sheet, None)
             if grid is None:
-                grid = padded_and_filled(sheet)
+                sea = self._sea
+                level = None if sea is None else partial(level_sea, sheet=sheet, sea=sea)
+                grid = padded_and_filled(sheet, level)
                 while sum(kept.nbytes for kept in self._grids.values()) > _CACHE_BYTES:
                     del self._grids[next(iter(self._grids))]
             self._grids[sheet] = grid
@@ -101,12 +139,12 @@ def _bilinear(grid: Grid, columns: Floats, rows: Floats) -> tuple[Floats, Flags,
     corners = np.array([grid.take(first + step) for step in (0, 1, width, width + 1)], dtype=float)
     upper = corners[0] + (corners[1] - corners[0]) * across
     heights = upper + (corners[2] + (corners[3] - corners[2]) * across - upper) * down
-    partial = corners.min(axis=0) == VOID
-    heights[partial] = np.nan
-    across, down, corners = across[partial], down[partial], corners[:, partial]
+    at_edge = corners.min(axis=0) == VOID
+    heights[at_edge] = np.nan
+    across, down, corners = across[at_edge], down[at_edge], corners[:, at_edge]
     shares = [(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down]
     weights = np.where(corners == VOID, 0, shares)
-    return heights, partial, np.array([(weights * corners).sum(axis=0), weights.sum(axis=0)])
+    return heights, at_edge, np.array([(weights * corners).sum(axis=0), weights.sum(axis=0)])
 
 
 def _sheets(path: Path) -> list[Sheet]:

@@ -77,7 +77,8 @@ class Pattern:
         top = np.flatnonzero(loss_db <= loss_db.min() + 1e-9)
         # A flat top counts by its middle, and of equal lobes the one nearest the horizon counts.
         lobes = np.split(top, np.flatnonzero(np.diff(top) > 1) + 1)
-        return round(min((float(angles_deg[lobe].mean()) for lobe in lobes), key=abs), 1) + 0.0
+        middles_deg = [round(float(angles_deg[lobe].mean()), 1) for lobe in lobes]
+        return min(middles_deg, key=abs) + 0.0
 
     @cached_property
     def nominal_tilt_deg(self) -> float:
