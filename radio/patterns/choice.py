@@ -59,7 +59,7 @@ class Entry:
 
 
 def best_for(
-    model: str, files: list[Entry], frequency_mhz: float, tilt_deg: float | None
+    files: list[Entry], model: str, frequency_mhz: float, tilt_deg: float | None
 ) -> Pattern:
     """Among the files of the cell's band, the nearest tilt, and then the nearest frequency.
 

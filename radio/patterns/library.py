@@ -1,7 +1,6 @@
 """Finding the pattern that a cell names: by a file's name, by its `NAME`, or by a model."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import Self
@@ -23,7 +22,7 @@ class PatternLibrary:
         self._by_file: dict[str, list[Entry]] = {}
         self._by_stem: dict[str, list[Entry]] = {}
         self._by_name: dict[str, list[Entry]] = {}
-        self._chosen: dict[tuple[str, float, float | None], Pattern] = {}
+        self._chosen: dict[tuple[str, float, float | None], Pattern | str] = {}
         for entry in self._entries:
             label, path = entry.label, PurePosixPath(entry.label.file_name)
             self._by_file.setdefault(label.file_name.casefold(), []).append(entry)
@@ -61,17 +60,26 @@ class PatternLibrary:
         """As `find`, but a model will do too: the frequency and the tilt choose among its files."""
         question = name, frequency_mhz, electrical_tilt_deg
         if (chosen := self._chosen.get(question)) is None:
-            if files := self._files_of_model(name):
-                chosen = best_for(name, files, frequency_mhz, electrical_tilt_deg)
-            else:
-                chosen = self.find(name)
+            try:
+                files = self._files_of_model(name)
+                chosen = best_for(files, *question) if files else self.find(name)
+            except PatternError as error:
+                chosen = str(error)
             if len(self._chosen) < _MOST_REMEMBERED:
                 self._chosen[question] = chosen
+        if isinstance(chosen, str):
+            raise PatternError(chosen)
         return chosen
 
     def is_model(self, name: str) -> bool:
         """Whether the name leaves the choice of the file to a cell's frequency and tilt."""
         return bool(self._files_of_model(name))
+
+    def with_files(self, patterns: Iterable[Pattern]) -> Self:
+        """The library with these added, each in place of the file that has its name."""
+        added = {pattern.file_name.casefold(): pattern for pattern in patterns}
+        kept = (each for each in self._entries if each.label.file_name.casefold() not in added)
+        return type(self)(added.values(), entries=kept)
 
     def _files_called(self, key: str) -> list[Entry]:
         """A file that is no pattern at all counts only where nothing else has its name."""
@@ -102,8 +110,6 @@ class PatternLibrary:
 
     def _unknown(self, name: str) -> PatternError:
         text = f"There is no antenna pattern {name!r}."
-        if alike := get_close_matches("".join(words_of(name)), self._by_model, n=1, cutoff=0.8):
-            text += f" The nearest name is that of {self._by_model[alike[0]][0].label.file_name}."
         if faults := [entry.fault for entry in self._entries if entry.fault]:
             text += f" Not read: {' '.join(faults[:3])}"
         return PatternError(text)

@@ -1,13 +1,17 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from office.rendering import UploadField
+from office.rendering import UploadsField
 
 
 class PatternForm(forms.Form):
-    file = UploadField(label=_("MSI (Planet) file"), max_length=200)
+    file = UploadsField(
+        label=_("Files"),
+        max_length=200,
+        help_text=_("MSI files, a vendor's ZIP, Planet's .pafx, or Atoll's antenna table as text."),
+    )
     clockwise = forms.TypedChoiceField(
-        label=_("Its horizontal angles run"),
+        label=_("Their horizontal angles run"),
         choices=[("yes", _("clockwise, seen from above")), ("no", _("anticlockwise"))],
         coerce=lambda answer: answer == "yes",
         help_text=_("Vendors differ. Compare the plot with the data sheet afterwards."),

@@ -1,3 +1,5 @@
+import secrets
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -6,17 +8,42 @@ from django.utils.translation import gettext_lazy as _
 from office.models import StoredFile
 
 
-class AntennaPattern(models.Model):
-    """An MSI file in the library. It is never replaced under the same name."""
+def new_stamp() -> int:
+    return secrets.randbits(31)
 
-    file_name = models.CharField(max_length=200, unique=True)
+
+class _InLibrary(models.Manager["AntennaPattern"]):
+    def get_queryset(self) -> models.QuerySet["AntennaPattern"]:
+        return super().get_queryset().filter(ended_at=None)
+
+
+class AntennaPattern(models.Model):
+    """One version of an MSI file. It is kept for good, since stored results were made with it."""
+
+    file_name = models.CharField(max_length=200)
     name = models.TextField(blank=True)  # the file's NAME
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     clockwise = models.BooleanField(default=True)
     added_at = models.DateTimeField(default=timezone.now)
+    version = models.PositiveIntegerField(default=1)
+    ended_at = models.DateTimeField(null=True, blank=True)  # when it was replaced or removed
+    # Of its cuts, as a result keeps it. Empty for a file that was added before versions were kept.
+    digest = models.CharField(max_length=12, blank=True, default="", db_index=True)
+    # A random number. The sum of these tells each process whether the library has changed.
+    stamp = models.IntegerField(default=new_stamp)
+
+    versions = models.Manager["AntennaPattern"]()
+    objects = _InLibrary()
 
     class Meta:
         ordering = ["file_name"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["file_name"],
+                condition=models.Q(ended_at=None),
+                name="one_current_version_of_a_pattern",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.file_name

@@ -48,7 +48,7 @@ def test_a_bad_pattern_is_refused_at_its_field(sign_in, content, cause):
 @pytest.mark.parametrize(
     ("used_as", "file_name", "name"),
     [
-        ("panel.msi", "PANEL.MSI", "Other"),
+        ("Example panel", "PANEL.MSI", "Other"),
         ("panel", "panel.pln", "Other"),
         ("Example panel", "other.msi", "Example panel"),
         ("Example panel", "Example panel.msi", "Other"),
