@@ -60,12 +60,12 @@ def pattern_of(stored: AntennaPattern) -> Pattern:
         raise Refused(str(error)) from error
 
 
-def basis_in(library: PatternLibrary, cell: CellData) -> list[object]:
+def basis_in(library: PatternLibrary | None, cell: CellData) -> list[object]:
     """All that a cell's result takes from the library."""
     basis: list[object] = []
     for name in filter(None, (cell.pattern, cell.ssb_pattern)):
         try:
-            pattern = _chosen(library, name, cell)
+            pattern = _chosen(library or PatternLibrary(), name, cell)
             basis.append((pattern.file_name, pattern.digest, pattern.band_mhz))
         except PatternError as error:
             basis.append(str(error))
