@@ -18,6 +18,8 @@ class CoordinationConfig(AppConfig):
         kind = threads.ThreadKind(
             find=lambda pk: Request.objects.get(pk=pk),
             mail_changed=delivery.mail_changed,
+            check_sent_by_hand=delivery.check_sent_by_hand,
+            resting_on_silence=delivery.resting_on_silence,
             match=recognition.match,
             open=recognition.open_from,
             by_reference=recognition.by_reference,

@@ -39,6 +39,8 @@ def years() -> list[int]:
 
 def summary_of(year: int) -> Summary:
     requests = Request.objects.filter(received_on__year=year)
+    counted = Assignment.objects.filter(request__in=requests, voided=False).order_by()
+    requests = requests.filter(pk__in=counted.values("request"))
     months: Counter[tuple[str, object]] = Counter()
     statuses: Counter[tuple[str, object]] = Counter()
     waits: dict[str, list[tuple[int, bool]]] = {direction: [] for direction in Direction}
@@ -50,7 +52,6 @@ def summary_of(year: int) -> Summary:
         if answered_on:
             days = (answered_on - received_on).days
             waits[direction].append((days, days <= periods["reply_days"]))
-    counted = Assignment.objects.filter(request__in=requests).order_by()
     by_outcome = counted.values_list("request__direction", "outcome").annotate(count=Count("pk"))
     outcomes: Counter[tuple[str, object]] = Counter({(d, o): n for d, o, n in by_outcome})
     dated = {each: each.label for each in Status if each not in (Status.DRAFT, *NO_DAY_0)}

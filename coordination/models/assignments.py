@@ -29,11 +29,14 @@ class Assignment(models.Model):
     eirp_dbm = models.FloatField(null=True)
     ssb_eirp_dbm = models.FloatField(null=True)
 
+    # Derived from the request's entries by `settle`, and stored only to be queried.
     outcome = models.CharField(max_length=20, choices=Outcome, default=Outcome.UNANSWERED)
     outcome_on = models.DateField(null=True)
     note = models.TextField(blank=True)
     # Withdrawn after it was coordinated, so that nothing it superseded stands either.
     suppressed = models.BooleanField(default=False)
+    # Shown as withdrawn, since it was entered by mistake or merged into another request.
+    voided = models.BooleanField(default=False)
 
     # Incoming only: what their notice says and leaves open, and our check of it.
     their_remarks = models.TextField(blank=True)
@@ -89,7 +92,7 @@ class Assignment(models.Model):
 
 
 class Answer(models.Model):
-    """A reply on one assignment. A late one is kept too: it counts if the end moves past it."""
+    """A reply that stands on an assignment, in time or not. `settle` derives these from entries."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="answers")
     outcome = models.CharField(max_length=20, choices=Outcome)

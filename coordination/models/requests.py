@@ -34,20 +34,20 @@ class Request(Revised):
     arrangement_version = models.CharField(max_length=100)
     periods = models.JSONField()
     time_zone = models.CharField(max_length=60)
-    strict_reading = models.BooleanField(default=False)
 
     mail = models.ForeignKey(OutgoingMail, models.PROTECT, null=True, related_name="+")
+    warned_on = models.DateField(null=True)
+    hold = models.TextField(blank=True)
+    claimed_until = models.DateTimeField(null=True)  # for our check of their cells
+
+    # Derived from the entries by `settle`, and stored only so that they can be queried.
+    strict_reading = models.BooleanField(default=False)
     delivery_failed = models.BooleanField(default=False)
     received_on = models.DateField(_("day 0"), null=True)
     extended_to = models.DateField(null=True)
     reminder = models.ForeignKey(OutgoingMail, models.PROTECT, null=True, related_name="+")
     reminded_on = models.DateField(null=True)
     reminder_failed = models.BooleanField(default=False)
-    warned_on = models.DateField(null=True)
-    hold = models.TextField(blank=True)
-    claimed_until = models.DateTimeField(null=True)  # for our check of their cells
-
-    # Derived by `settle`, and stored only so that lists and the sweep can query them.
     status = models.CharField(_("status"), max_length=20, choices=Status, db_index=True)
     reminder_on = models.DateField(_("reminder due"), null=True)
     ends_on = models.DateField(_("last day"), null=True)

@@ -6,10 +6,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from coordination.answer_files import write_answer
-from coordination.models import Answer, Document, Request
+from coordination.models import Document, Request
 from coordination.services.documents import letter_facts, order_pdf
 from coordination.services.letters import body_of, file_document, queue_letter, text_of
-from coordination.services.replies import decided, summary_of
+from coordination.services.replies import decided, enter_replies, summary_of
 from coordination.services.steps import log, settle
 from coordination.status import Decision, Outcome
 from office.access import Actor, Role
@@ -64,8 +64,5 @@ def send_answer(
         hold=True,
     )
     order_pdf(request, Document.Kind.ANSWER, letter_facts("Reply", text, pairs), mail)
-    Answer.objects.bulk_create(
-        Answer(assignment=each, outcome=decision.outcome, note=decision.note, mail=mail)
-        for each, decision in pairs.items()
-    )
+    enter_replies(request, pairs, mail=mail, step=step, actor=actor)
     settle(request)

@@ -1,5 +1,6 @@
 """Moving a request's dates: a corrected day 0, or an extension that both Parties agreed."""
 
+from dataclasses import replace
 from datetime import date
 
 from django.db import transaction
@@ -7,30 +8,27 @@ from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
 from coordination.models import Request
-from coordination.services.deeming import confirm_deeming, holds
-from coordination.services.outcomes import (
-    announce_overturning,
-    count_answers,
-    deemed_of,
-    set_outcome,
-    unsent_confirmations,
-)
+from coordination.services.deeming import holds, is_misaddressed, wait_for_officer
+from coordination.services.entries import Kind, course_of, enter
 from coordination.services.steps import (
+    deemed_of,
     first_mail,
     locked,
     log,
+    overturned_among,
     require_reason,
     running_clock,
     settle,
+    take_clock,
 )
-from coordination.status import Outcome
+from coordination.services.telling import announce_overturning, confirm_deeming
+from coordination.status import Outcome, Status
 from correspondence.models import Filing
-from correspondence.services.alerts import alert_staff
-from correspondence.services.outbox import cancel
+from correspondence.services.alerts import alert_staff, clear_alerts
 from correspondence.services.review import mark_reviewed
+from correspondence.services.sending import confirm_day
 from office.access import SWEEP, Actor, Role
 from office.errors import Refused
-from office.services.history import history_of
 from office.wording import written
 
 
@@ -38,23 +36,36 @@ from office.wording import written
 def correct_day_0(
     *, request: Request, received_on: date, reason: str, actor: Actor, revision: int | None = None
 ) -> None:
-    """Set the date of receipt; the same date confirms it. Either settles a delay notice."""
+    """Set the date of receipt; the same date confirms it. Either settles any doubt about day 0.
+
+    An undelivered request takes one too, if it has reached the other Party by other means.
+    """
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)
-    old = running_clock(request)
+    old = None if request.status == Status.UNDELIVERED else running_clock(request).received_on
     check_day_0(received_on, request.today)
     # A slip that made day 0 earlier would deem early, and ours cannot arrive before it exists.
-    if request.mail and received_on < day_of(first_mail(request).created_at, request.time_zone):
+    # A mail that is dated in the future was written under a wrong clock, and proves nothing.
+    written_on = request.mail and day_of(first_mail(request).created_at, request.time_zone)
+    if written_on and received_on < written_on <= request.today:
         raise Refused(_("The request had not been sent by then."), field="received_on")
-    request.received_on = received_on
-    change = f"corrected from {written(old.received_on)} to"
-    verb = "confirmed as" if received_on == old.received_on else change
+    verb = "confirmed as" if received_on == old else "recorded as"
+    if old not in (None, received_on):
+        verb = f"corrected from {written(old)} to"
     text = f"Day 0 {verb} {written(received_on)}: {reason}"
-    log(request, "day_0", text, actor, before=old.received_on, after=received_on)
+    step = log(request, "day_0", text, actor, before=old, after=received_on)
+    enter(request, Kind.DAY_0, day=received_on, note=reason, step=step, actor=actor)
+    if old is None or is_misaddressed(request):
+        enter(request, Kind.ARRIVED, step=step)
+        clear_alerts(f"mail:{request.mail_id}:")
     for filing in Filing.objects.filter(thread=request.key, mail__kind="delay", reviewed_at=None):
         mark_reviewed(filing=filing, actor=actor, note=text)
-    _follow_dates(request, old.ends_on, reason, actor)
+        enter(request, Kind.DELAY_SETTLED, step=step, filing=filing)
+    if request.mail:
+        confirm_day(request.mail)
+    clear_alerts(f"{request.key}:day-0:")
+    follow_dates(request, reason, actor)
 
 
 def note_earlier_copy(pk: int, arrived_on: date, *, whole: bool) -> None:
@@ -63,12 +74,13 @@ def note_earlier_copy(pk: int, arrived_on: date, *, whole: bool) -> None:
     old = running_clock(request)
     if arrived_on >= old.received_on:
         return
+    if whole:
+        enter(request, Kind.RECEIVED, day=arrived_on)
     text = f"A copy that arrived on {written(arrived_on)} has come to light."
-    if whole and not history_of(request.key).filter(action="day_0").exists():
-        request.received_on = arrived_on
+    if course_of(request).sending.received_on == arrived_on:
         text += f" That is now day 0, not {written(old.received_on)}."
         step = log(request, "earlier_copy", text, SWEEP, before=old.received_on, after=arrived_on)
-        _follow_dates(request, old.ends_on, text, SWEEP)
+        follow_dates(request, text, SWEEP)
     else:
         text += " Day 0 has not moved. If the other Party counts from then, correct it."
         step = log(request, "earlier_copy", text, SWEEP)
@@ -92,37 +104,44 @@ def check_day_0(received_on: date, today: date) -> None:
 def extend(
     *, request: Request, ends_on: date, reason: str, actor: Actor, revision: int | None = None
 ) -> None:
+    """Record the end that both Parties have agreed. It replaces the last, also an earlier one."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)
     old = running_clock(request)
     if not (request.is_running or deemed_of(request)):
         raise Refused(_("Nothing is left unanswered."))
-    if ends_on <= old.ends_on:
-        raise Refused(_("The new end must be after %s.") % written(old.ends_on), field="ends_on")
+    ordinary_end = replace(old, extended_to=None).ends_on
+    if ends_on < ordinary_end or ends_on == ordinary_end == old.ends_on:
+        raise Refused(_("The new end must be after %s.") % written(ordinary_end), field="ends_on")
+    if ends_on == old.ends_on:
+        raise Refused(_("That is already the last day, so it changes nothing."), field="ends_on")
     if ends_on.year > request.today.year + 10:
         raise Refused(_("Check the year."), field="ends_on")
-    request.extended_to = ends_on
-    text = f"Extended by agreement from {written(old.ends_on)} to {written(ends_on)}: {reason}"
-    log(request, "extended", text, actor, before=old.ends_on, after=ends_on)
-    _follow_dates(request, old.ends_on, reason, actor)
+    shortened = ends_on < old.ends_on
+    verb = "The extension is corrected" if shortened else "Extended by agreement"
+    text = f"{verb} from {written(old.ends_on)} to {written(ends_on)}: {reason}"
+    step = log(request, "extended", text, actor, before=old.ends_on, after=ends_on)
+    enter(request, Kind.EXTENSION, day=ends_on, note=reason, step=step, actor=actor)
+    follow_dates(request, reason, actor)
+    if shortened:
+        wait_for_officer(request)
 
 
-def _follow_dates(request: Request, old_end: date, reason: str, actor: Actor) -> None:
+def follow_dates(request: Request, reason: str, actor: Actor) -> None:
+    """Settle a request whose last day may have moved, which lifts any deeming.
+
+    If the new last day has ended too, what is still unanswered is deemed again as of that day. A
+    mail that was late may be in time now, and then the deeming is overturned and held instead.
+    """
+    deemed, course = deemed_of(request), course_of(request)
+    take_clock(request, course)
     clock = running_clock(request)
-    overturned, deemed = count_answers(request), deemed_of(request)
-    if deemed and clock.ends_on != old_end:
-        # A mail that was late may be in time now, and then the silence is in doubt again.
-        if clock.in_time(request.today) or holds(request):
-            set_outcome(deemed, Outcome.UNANSWERED, None)
-            overturned += deemed
-            deemed = []
-        else:
-            set_outcome(deemed, Outcome.DEEMED, clock.ends_on)
-            for document in unsent_confirmations(request):
-                assert document.mail
-                cancel(document.mail)
+    redated = [each for each in deemed if course.ruling_on(each.pk).outcome == Outcome.UNANSWERED]
+    if redated and (clock.in_time(request.today) or holds(request)):
+        redated = []
+    enter(request, Kind.DEEMED, redated, day=clock.ends_on)
     settle(request)
-    announce_overturning(request, overturned, reason, actor)
-    if deemed and clock.ends_on != old_end:
-        confirm_deeming(request, deemed, actor, corrected=True)
+    if redated:
+        confirm_deeming(request, redated, actor, corrected=True)
+    announce_overturning(request, overturned_among(deemed), reason, actor)

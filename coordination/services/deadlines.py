@@ -13,14 +13,22 @@ from django.db.models import Q
 from arrangements.clock import day_of
 from coordination.models import Direction, Request
 from coordination.services.deeming import deem
+from coordination.services.entries import Kind, enter
 from coordination.services.letters import body_of, queue_letter, text_of
-from coordination.services.outcomes import count_late_answers
 from coordination.services.sending import is_in_force
-from coordination.services.steps import locked, log, next_warning, reads_strictly, settle
+from coordination.services.steps import (
+    enter_reading,
+    locked,
+    log,
+    next_warning,
+    reads_strictly,
+    settle,
+)
 from coordination.status import CLOCK_RUNNING, Outcome, Status
-from correspondence.models import OutgoingMail
+from correspondence.models import IncomingMail, OutgoingMail
 from correspondence.services.alerts import alert_staff, tell_staff
 from correspondence.services.outbox import cancel
+from correspondence.services.review import unreviewed
 from office.access import SWEEP, Actor
 from office.jobs import for_each
 from office.models import Office
@@ -54,7 +62,6 @@ def stop_unsent_requests() -> None:
 def _stop(pk: int) -> None:
     request = locked(pk)
     if request.mail and request.status == Status.QUEUED and cancel(request.mail):
-        request.delivery_failed = True
         text = "The arrangement ended before the mail went."
         alert_staff(
             key=f"{request.key}:{log(request, 'not_delivered', text, SWEEP)}",
@@ -81,10 +88,9 @@ def _follow_reading(request: Request, now: datetime) -> None:
     # A late reminder has told them of its full period, and that is not taken back.
     promised = clock.ends_on > replace(clock, strict=False).ends_on
     if request.strict_reading != reads_strictly(request) and not promised:
-        request.strict_reading = not request.strict_reading
-        reading = "strict" if request.strict_reading else "standard"
+        reading = "standard" if request.strict_reading else "strict"
         log(request, "reading", f"The office's {reading} reading of the periods applies.", SWEEP)
-        count_late_answers(request)
+        enter_reading(request)
         settle(request)
 
 
@@ -102,14 +108,23 @@ def queue_reminder(request: Request, actor: Actor) -> None:
     step = log(request, "reminder", f"Reminder queued for {names(unanswered)}.", actor)
     full_period = request.today + timedelta(clock.periods.after_reminder_days)
     ends_on = max(clock.ends_on, full_period) if clock.strict else clock.ends_on
+    text = text_of(request, "reminder", ends_on=ends_on, being_read=_days_of_unread_mail(request))
     request.reminder = queue_letter(
         request,
         step=step,
         topic="Reminder",
-        body=body_of(text_of(request, "reminder", ends_on=ends_on), unanswered),
+        body=body_of(text, unanswered),
         expires_at=None if clock.strict else clock.ends_at,
     )
     request.save(update_fields=["reminder"])
+    enter(request, Kind.REMINDER_QUEUED, day=request.today, mail=request.reminder, step=step)
+
+
+def _days_of_unread_mail(request: Request) -> list[str]:
+    """When possible replies arrived that nobody has reviewed. The reminder must not deny them."""
+    filings = unreviewed().filter(thread=request.key).exclude(mail__kind__in=IncomingMail.REPORTS)
+    days = {day_of(each.mail.arrived_at, request.time_zone) for each in filings}
+    return [written(day) for day in sorted(days)]
 
 
 def _warn(request: Request, now: datetime) -> None:
@@ -123,7 +138,7 @@ def _warn(request: Request, now: datetime) -> None:
         return
     whose = "we answer" if request.is_incoming else "a reply is recorded"
     tell_staff(
-        key=f"{request.key}:ending:{clock.ends_on}:{today}",
+        key=f"{request.key}:ending:{clock.ends_on}:{today}:{request.revision}",
         title=f"{request} ends on {written(clock.ends_on)}",
         text=(
             f"Unless {whose} by the end of {written(clock.ends_on)}, what is unanswered in "

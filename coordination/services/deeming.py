@@ -1,36 +1,62 @@
 """Silence is consent (3.2), but only once the silence is known to be real."""
 
 import hashlib
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
-from coordination.models import Assignment, Document, Proposal, Request
-from coordination.services.documents import letter_facts, order_pdf
-from coordination.services.letters import body_of, queue_letter, text_of
-from coordination.services.outcomes import register_their_cells, set_outcome
-from coordination.services.steps import first_mail, log, running_clock, settle
-from coordination.status import Decision, Outcome
-from correspondence.services.alerts import alert_staff, tell_staff
+from coordination.models import Assignment, Proposal, Request, RequestEntry
+from coordination.services.entries import Kind, course_of, enter, enter_retractions
+from coordination.services.outcomes import register_their_cells
+from coordination.services.steps import (
+    deemed_of,
+    first_mail,
+    locked,
+    log,
+    overturned_among,
+    running_clock,
+    settle,
+)
+from coordination.services.telling import ask_for_correction, confirm_deeming, reminder_remark
+from coordination.status import Outcome
+from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.doubts import doubts_about
-from office.access import SWEEP, Actor
+from office.access import SWEEP, Actor, Role
+from office.errors import Refused
+from office.models import Office
 from office.services.restored import restored_from
 from office.services.versions import in_force
 from office.wording import names, written, written_moment
 
+__all__ = ["confirm_deeming", "reminder_remark"]  # they were here in the first release
+
 
 def holds(request: Request) -> list[str]:
     """Why a running request cannot be deemed coordinated when its last day ends."""
-    clock = running_clock(request)
-    reasons = []
+    reasons = list(holds_apart_from_mail(request))
+    if request.mail:  # on theirs, the clock runs whether or not anyone reads the mail
+        since, until = first_mail(request).created_at, running_clock(request).ends_at
+        reasons += doubts_about(request.key, since=since, until=until, delayed=request.mail)
+    return reasons
+
+
+def holds_apart_from_mail(request: Request) -> Iterator[str]:
+    clock, course = running_clock(request), course_of(request)
     if backed_up_at := restored_from():
-        reasons.append(
+        yield (
             f"The office was restored from a backup of {written_moment(backed_up_at)}, and no "
             "officer has confirmed that the replies since then are recorded."
         )
     if all(each.key != request.arrangement_key for each in in_force(clock.ends_on)):
-        reasons.append("The arrangement is no longer in force on the last day.")
-    if request.mail is None:  # theirs: the clock runs whether or not anyone reads the mail
+        yield "The arrangement is no longer in force on the last day."
+    if course.waits_for_officer:
+        yield "A correction has made the deeming due, and no officer has let it go ahead."
+    if request.is_incoming:
         withdrawals = Proposal.objects.filter(
             assignment__request=request,
             assignment__outcome=Outcome.UNANSWERED,
@@ -38,16 +64,36 @@ def holds(request: Request) -> list[str]:
             filing__mail__arrived_at__lt=clock.ends_at,
         )
         if withdrawals.exists():
-            reasons.append("A mail that withdraws or modifies assignments has not been reviewed.")
-        return reasons
+            yield "A mail that withdraws or modifies assignments has not been reviewed."
+        return
     if clock.waits_for_reminder and (request.reminder_failed or request.today > clock.ends_on):
-        reasons.append("Under the strict reading the period cannot end until a reminder arrives.")
-    return reasons + doubts_about(
-        request.key, since=first_mail(request).created_at, until=clock.ends_at, delayed=request.mail
-    )
+        yield "Under the strict reading the period cannot end until a reminder arrives."
+    if is_misaddressed(request):
+        yield (
+            "The request went to none of the other Party's present addresses. Send it again, or "
+            "confirm day 0 if it did arrive."
+        )
+    if any(
+        record.told
+        and record.told.outcome == Outcome.WITHDRAWN
+        and course.ruling_on(pk).outcome == Outcome.UNANSWERED
+        for pk, record in course.records.items()
+    ):
+        yield "The other Party has our withdrawal, and has not been told that it is retracted."
 
 
-def deem(request: Request, now: datetime) -> None:
+def is_misaddressed(request: Request) -> bool:
+    """Our mail went to no address that the other Party has now, and nobody says that it arrived."""
+    mail = request.mail
+    if not (mail and mail.state == mail.State.SENT and request.received_on) or mail.recorded_on:
+        return False
+    reached = {each.casefold() for each in mail.reached}
+    if reached & {each.casefold() for each in Office.current().peer_addresses}:
+        return False
+    return not course_of(request).sending.arrival_confirmed
+
+
+def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
     clock = running_clock(request)
     if day_of(now, request.time_zone) <= clock.ends_on:
         return
@@ -57,9 +103,9 @@ def deem(request: Request, now: datetime) -> None:
         _hold(request, " ".join(reasons))
         return
     silent = list(request.assignments.filter(outcome=Outcome.UNANSWERED))
-    set_outcome(silent, Outcome.DEEMED, clock.ends_on)
+    enter(request, Kind.DEEMED, silent, day=clock.ends_on)
     settle(request)
-    step = confirm_deeming(request, silent, SWEEP)
+    step = confirm_deeming(request, silent, actor, corrected=_confirmed_before(request, silent))
     register_their_cells(request)
     cause = "We did not answer" if request.is_incoming else "No reply came"
     tell_staff(
@@ -70,37 +116,11 @@ def deem(request: Request, now: datetime) -> None:
     )
 
 
-def confirm_deeming(
-    request: Request, deemed: Sequence[Assignment], actor: Actor, *, corrected: bool = False
-) -> str:
-    """Record the deeming and, on our own request, tell the other Party and file the PDF."""
-    ends_on = running_clock(request).ends_on
-    entry = f"Deemed coordinated: {names(deemed)}. {reminder_remark(request)}".strip()
-    step = log(request, "deemed", entry, actor, effective_on=ends_on)
-    if not request.is_incoming:
-        text = text_of(request, "deemed", remark=reminder_remark(request), corrected=corrected)
-        body = body_of(text, deemed)
-        mail = queue_letter(request, step=step, topic="Deemed coordinated", body=body, hold=True)
-        outcomes = dict.fromkeys(deemed, Decision(Outcome.DEEMED))
-        facts = letter_facts("Confirmation of coordination", text, outcomes)
-        order_pdf(request, Document.Kind.CONFIRMATION, facts, mail)
-    return step
-
-
-def reminder_remark(request: Request) -> str:
-    """What went wrong with our reminder, if anything. The request and its confirmation say so."""
-    clock = request.clock
-    if request.is_incoming or clock is None:
-        return ""
-    if request.reminder_failed:
-        return "The reminder could not be delivered."
-    if clock.reminder_was_late and request.reminded_on:
-        return (
-            f"The reminder went late, on {written(request.reminded_on)} "
-            f"instead of {written(clock.reminder_on)}."
-        )
-    deemed = request.assignments.filter(outcome=Outcome.DEEMED)
-    return "No reminder was sent." if not request.reminded_on and deemed.exists() else ""
+def _confirmed_before(request: Request, assignments: Sequence[Assignment]) -> bool:
+    """The other Party still holds an earlier confirmation for one of these."""
+    records = course_of(request).records
+    told = (records[each.pk].told for each in assignments)
+    return any(each and each.outcome == Outcome.DEEMED for each in told)
 
 
 def _hold(request: Request, reasons: str) -> None:
@@ -109,7 +129,8 @@ def _hold(request: Request, reasons: str) -> None:
     request.hold = reasons
     request.save(update_fields=["hold"])
     log(request, "held", f"Deeming held. {reasons}", SWEEP)
-    cause = hashlib.sha256(reasons.encode()).hexdigest()[:12]
+    # The same cause alerts again only if something has been entered since.
+    cause = hashlib.sha256(f"{request.entries.count()} {reasons}".encode()).hexdigest()[:12]
     alert_staff(
         key=f"{request.key}:running:held:{request.ends_on}:{cause}",
         title=f"The deeming of {request} is held",
@@ -117,3 +138,90 @@ def _hold(request: Request, reasons: str) -> None:
         url=request.get_absolute_url(),
         thread=request.key,
     )
+
+
+def wait_for_officer(request: Request) -> None:
+    """If a correction has just made the deeming due, it waits for an officer's word."""
+    if request.is_running and running_clock(request).has_ended(timezone.now()):
+        enter(request, Kind.WAIT, day=request.today)
+        _hold(request, " ".join(holds(request)))
+
+
+@transaction.atomic
+def let_deeming_go_ahead(*, request: Request, actor: Actor, revision: int | None = None) -> None:
+    """The officer's word on a deeming that a correction made due. Any other hold stays."""
+    actor.require(Role.OFFICER)
+    request.revise(revision)
+    if not (request.is_running and course_of(request).waits_for_officer):
+        raise Refused(_("No deeming of this request waits for an officer."))
+    step = log(request, "go_ahead", "The deeming may go ahead.", actor)
+    enter(request, Kind.GO_AHEAD, step=step, actor=actor)
+    clear_alerts(f"{request.key}:running:held:")
+    deem(request, timezone.now(), actor)
+
+
+@transaction.atomic
+def reopen_early_deemings(*, actor: Actor) -> list[Request]:
+    """Take back what the sweep did on days that have not come, while its clock ran ahead.
+
+    A deeming is reopened if its last day has not ended, and a reminder or a warning that is dated
+    in the future counts as not sent. No letter goes: the correction waits for an officer.
+    Returns the requests with a reopened deeming.
+    """
+    actor.require(Role.OFFICER)
+    concerned = _requests_with(_anything_dated_ahead).values_list("pk", flat=True)
+    return [request for request in map(locked, list(concerned)) if _reopen(request, actor)]
+
+
+def deemed_too_early() -> QuerySet[Request]:
+    """The requests whose deeming `reopen_early_deemings` would reopen."""
+    deemed = Assignment.objects.filter(outcome=Outcome.DEEMED)
+    return _requests_with(
+        lambda today: Q(pk__in=deemed.filter(outcome_on__gte=today).values("request"))
+    )
+
+
+def _requests_with(condition: Callable[[date], Q]) -> QuerySet[Request]:
+    """`condition` is given today's date in each request's own time zone."""
+    fitting = Q(pk=None)
+    for zone in Request.objects.order_by().values_list("time_zone", flat=True).distinct():
+        fitting |= Q(time_zone=zone) & condition(day_of(timezone.now(), zone))
+    return Request.objects.filter(fitting)
+
+
+def _anything_dated_ahead(today: date) -> Q:
+    entered = Q(pk__in=RequestEntry.objects.filter(_dated_ahead(today)).values("request"))
+    held_early = Q(ends_on__gte=today) & ~Q(hold="")
+    return entered | held_early | Q(warned_on__gt=today) | Q(received_on__gt=today)
+
+
+def _dated_ahead(today: date) -> Q:
+    deemings = Q(kind=Kind.DEEMED, day__gte=today)
+    reminders = Q(kind__in=(Kind.REMINDER_QUEUED, Kind.REMINDED), day__gt=today)
+    return (deemings | reminders) & Q(retraction=None)
+
+
+def _reopen(request: Request, actor: Actor) -> bool:
+    today, deemed = request.today, deemed_of(request)
+    enter_retractions(request, request.entries.filter(_dated_ahead(today)))
+    if request.warned_on and request.warned_on > today:
+        request.warned_on = None
+    if request.ends_on and request.ends_on >= today:
+        request.hold = ""
+        clear_alerts(f"{request.key}:running:held:")
+    settle(request)
+    register_their_cells(request)
+    text = "The clock had run ahead. What the sweep dated after today no longer counts."
+    if reopened := overturned_among(deemed):
+        text += f" The deeming is reopened for {names(reopened)}."
+    step = log(request, "reopened", text, actor)
+    ask_for_correction(request, step)
+    if request.received_on and request.received_on > today:
+        alert_staff(
+            key=f"{request.key}:day-0:{step}",
+            title=f"Correct day 0 of {request}",
+            text=f"It stands as {written(request.received_on)}, since the clock had run ahead.",
+            url=request.get_absolute_url(),
+            thread=request.key,
+        )
+    return bool(reopened)

@@ -3,27 +3,30 @@
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
-from coordination.models import Answer, Request
+from coordination.models import Answer, Direction, Request, RequestEntry
 from coordination.services.deadlines import queue_reminder
-from coordination.services.outcomes import (
-    announce_overturning,
-    count_answers,
-    count_late_answers,
+from coordination.services.entries import Kind, enter
+from coordination.services.outcomes import register_their_cells
+from coordination.services.steps import (
     deemed_of,
-    register_their_cells,
-    set_outcome,
+    locked,
+    log,
+    overturned_among,
+    require_reason,
+    running_clock,
+    settle,
 )
-from coordination.services.steps import locked, log, require_reason, running_clock, settle
-from coordination.status import Outcome
+from coordination.services.telling import announce_overturning
+from coordination.status import CLOCK_RUNNING, Outcome, Status
 from correspondence.models import OutgoingMail
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
-from correspondence.services.outbox import cancel
 from office.access import SWEEP, Actor, Role
 from office.errors import Refused
-from office.wording import written
+from office.wording import names, written
 
 
 def mail_changed(mail: OutgoingMail) -> None:
@@ -38,35 +41,22 @@ def mail_changed(mail: OutgoingMail) -> None:
         text = f"{mail.get_state_display()}: {mail.subject}. {mail.error}"
         log(request, "not_delivered", text.strip(), SWEEP)
     if mail.pk == request.mail_id:
-        _request_changed(request, sent_on)
+        _request_changed(request, mail, sent_on)
     elif mail.pk == request.reminder_id:
         _reminder_changed(request, mail, sent_on)
-    elif request.is_incoming:
+    elif request.entries.filter(kind=Kind.REPLY, mail=mail).exists():
         _answer_changed(request, mail, sent_on)
 
 
-def _request_changed(request: Request, sent_on: date | None) -> None:
-    if sent_on:
-        request.received_on = sent_on  # our choice: day 0 is the day the mail went
-        count_late_answers(request)
-    elif deemed_of(request):
+def _request_changed(request: Request, mail: OutgoingMail, sent_on: date | None) -> None:
+    enter(request, Kind.SENT if sent_on else Kind.FAILED, day=sent_on, mail=mail)
+    if not sent_on and deemed_of(request):
         _alert_after_deeming(request, "The request itself did not arrive.")
-    else:
-        _stop_clock(request)
     settle(request)
 
 
-def _stop_clock(request: Request) -> None:
-    if request.reminder:
-        cancel(request.reminder)
-    request.received_on = request.extended_to = request.reminder = request.reminded_on = None
-    request.delivery_failed, request.reminder_failed = True, False
-
-
 def _reminder_changed(request: Request, mail: OutgoingMail, sent_on: date | None) -> None:
-    request.reminder_failed = sent_on is None
-    request.reminded_on = sent_on or request.reminded_on
-    count_late_answers(request)
+    enter(request, Kind.REMINDED if sent_on else Kind.REMINDER_FAILED, day=sent_on, mail=mail)
     settle(request)
     if sent_on and request.ends_on:
         tell_staff(
@@ -80,10 +70,10 @@ def _reminder_changed(request: Request, mail: OutgoingMail, sent_on: date | None
 
 
 def _answer_changed(request: Request, mail: OutgoingMail, sent_on: date | None) -> None:
-    if not Answer.objects.filter(mail=mail).update(answered_on=sent_on, counts=False):
-        return
-    announce_overturning(request, count_answers(request), "Our answer went in time.", SWEEP)
+    deemed = deemed_of(request)
+    enter(request, Kind.ANSWER_SENT if sent_on else Kind.ANSWER_FAILED, day=sent_on, mail=mail)
     settle(request)
+    announce_overturning(request, overturned_among(deemed), "Our answer went in time.", SWEEP)
     register_their_cells(request)
     if sent_on and Answer.objects.filter(mail=mail, counts=False).exists():
         alert_staff(
@@ -93,6 +83,24 @@ def _answer_changed(request: Request, mail: OutgoingMail, sent_on: date | None) 
             url=request.get_absolute_url(),
             thread=request.key,
         )
+
+
+def check_sent_by_hand(mail: OutgoingMail) -> None:
+    """A failed letter can be recorded as sent by other means, unless it is out of date."""
+    request = locked(int(mail.thread.partition(":")[2]))
+    if not request.entries.filter(kind=Kind.QUEUED, mail=mail).exists():
+        return
+    if mail.pk != request.mail_id:
+        raise Refused(_("%s has been sent again since, in a newer letter.") % request)
+    if request.status == Status.WITHDRAWN:
+        raise Refused(_("%s has been withdrawn since.") % request)
+
+
+def resting_on_silence() -> list[str]:
+    """The keys of the requests that still run, and of our own with a deemed assignment."""
+    deemed = Q(direction=Direction.OUTGOING, assignments__outcome=Outcome.DEEMED)
+    requests = Request.objects.filter(Q(status__in=CLOCK_RUNNING) | deemed).distinct()
+    return [each.key for each in requests.only("pk")]
 
 
 def _alert_after_deeming(request: Request, cause: str) -> None:
@@ -116,10 +124,14 @@ def record_undelivered(
     running_clock(request)
     if request.is_incoming:
         raise Refused(_("Only our own request can be undelivered."))
-    log(request, "undelivered", f"Recorded as undelivered: {reason}", actor)
-    _reopen(request, reason, actor)
-    _stop_clock(request)
-    settle(request)
+    if answered := list(request.assignments.filter(answers__counts=True).distinct()):
+        message = _(
+            "They have replied on %s, so the request did arrive. If that reply was recorded by "
+            "mistake, retract it first."
+        )
+        raise Refused(message % names(answered))
+    step = log(request, "undelivered", f"Recorded as undelivered: {reason}", actor)
+    _overturn(request, Kind.NEVER_ARRIVED, step, reason, actor)
 
 
 @transaction.atomic
@@ -137,8 +149,7 @@ def resend_reminder(
         raise Refused(_("No reminder goes once the last day has ended."))
     if deemed_of(request):
         require_reason(reason)
-        _reopen(request, reason, actor)
-        count_late_answers(request)
+        _overturn(request, Kind.OVERTURNED, "", reason, actor)
     elif not request.is_running:
         raise Refused(_("Nothing is left unanswered."))
     settle(request)
@@ -147,7 +158,10 @@ def resend_reminder(
         queue_reminder(request, actor)
 
 
-def _reopen(request: Request, reason: str, actor: Actor) -> None:
+def _overturn(
+    request: Request, kind: RequestEntry.Kind, step: str, reason: str, actor: Actor
+) -> None:
     deemed = deemed_of(request)
-    set_outcome(deemed, Outcome.UNANSWERED, None)
-    announce_overturning(request, deemed, reason, actor)
+    enter(request, kind, note=reason, step=step, actor=actor)
+    settle(request)
+    announce_overturning(request, overturned_among(deemed), reason, actor)

@@ -1,4 +1,4 @@
-"""Setting assignments' outcomes. The steps that may do so call these, holding the lock."""
+"""Ending assignments that a modification replaces, and names that earlier releases had here."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,12 +6,13 @@ from datetime import date
 
 from django.db import transaction
 
-from coordination.models import Answer, Assignment, Document, Request
-from coordination.services.letters import body_of, queue_letter, text_of
-from coordination.services.steps import locked, log, running_clock, settle
-from coordination.status import COORDINATED, PENDING, Outcome
-from correspondence.services.alerts import alert_staff, clear_alerts
-from correspondence.services.outbox import cancel
+from coordination.models import Assignment, Document, Request
+from coordination.services.entries import Kind, enter
+from coordination.services.steps import deemed_of, locked, log, overturned_among, settle
+from coordination.services.telling import announce_overturning
+from coordination.status import ANSWERS, COORDINATED, Outcome
+from correspondence.models import OutgoingMail
+from correspondence.services.alerts import alert_staff
 from office.access import SWEEP, Actor
 from office.errors import Refused
 from office.models import Office
@@ -19,94 +20,56 @@ from office.wording import names
 from stations.services.cells import save_cells
 from stations.services.comparison import compare_cells
 
-
-def set_outcome(
-    assignments: Sequence[Assignment], outcome: Outcome, on: date | None, note: str = ""
-) -> None:
-    for each in assignments:
-        each.outcome, each.outcome_on, each.note = outcome, on, note
-    Assignment.objects.filter(pk__in=[each.pk for each in assignments]).update(
-        outcome=outcome, outcome_on=on, note=note
-    )
-
-
-def count_answers(request: Request) -> list[Assignment]:
-    """Give each assignment the outcome of its latest answer, if its first came in time (3.2).
-
-    Returns those that had been deemed coordinated and no longer are.
-    """
-    clock = running_clock(request)
-    answers = defaultdict(list)
-    for answer in Answer.objects.filter(assignment__request=request).exclude(answered_on=None):
-        answers[answer.assignment_id].append(answer)
-    overturned = []
-    for assignment in request.assignments.exclude(outcome=Outcome.WITHDRAWN):
-        own = answers[assignment.pk]
-        # One that has counted rules out deeming for good, even if the dates move later.
-        if any(each.counts or clock.in_time(each.answered_on or date.max) for each in own):
-            if assignment.outcome == Outcome.DEEMED:
-                overturned.append(assignment)
-            if not all(each.counts for each in own):
-                assignment.answers.exclude(answered_on=None).update(counts=True)
-            if (assignment.outcome_on, assignment.outcome, assignment.note) != (
-                own[-1].answered_on,
-                own[-1].outcome,
-                own[-1].note,
-            ):
-                last = own[-1]
-                set_outcome([assignment], Outcome(last.outcome), last.answered_on, last.note)
-        elif assignment.outcome not in (Outcome.UNANSWERED, Outcome.DEEMED):
-            set_outcome([assignment], Outcome.UNANSWERED, None)  # our answer bounced
-    return overturned
-
-
-def count_late_answers(request: Request) -> None:
-    """The end has moved by itself, so a late reply may be in time. A deeming needs an officer."""
-    if request.clock and not deemed_of(request):
-        count_answers(request)
-
-
-def deemed_of(request: Request) -> list[Assignment]:
-    return list(request.assignments.filter(outcome=Outcome.DEEMED))
-
-
-def announce_overturning(
-    request: Request, assignments: Sequence[Assignment], reason: str, actor: Actor
-) -> None:
-    """Record that a deeming no longer stands and, on our own request, tell the other Party."""
-    if not assignments:
-        return
-    step = log(
-        request, "overturned", f"Deeming overturned for {names(assignments)}: {reason}", actor
-    )
-    clear_alerts(f"{request.key}:deemed:")
-    if request.is_incoming:
-        return
-    # A confirmation that has not gone yet would now say something false.
-    stopped = [each for each in unsent_confirmations(request) if each.mail and cancel(each.mail)]
-    still_deemed = [each.name for each in deemed_of(request)] if stopped else []
-    text = text_of(request, "overturned", reason=reason, still_deemed=still_deemed)
-    queue_letter(request, step=step, topic="Correction", body=body_of(text, assignments))
-
-
-def unsent_confirmations(request: Request) -> list[Document]:
-    confirmations = request.documents.filter(kind=Document.Kind.CONFIRMATION)
-    return list(confirmations.filter(mail__state__in=("preparing", "queued")))
+__all__ = ["announce_overturning", "deemed_of", "register_their_cells", "supersede"]
 
 
 def supersede(request: Request, assignments: Sequence[Assignment], actor: Actor) -> None:
     """End the pending assignments that these replace. A coordinated one stands until they are."""
-    by_request = defaultdict(set)
+    by_request = defaultdict(list)
     for each in assignments:
         if each.supersedes:
-            by_request[each.supersedes.request_id].add(each.supersedes.pk)
-    for pk, ids in sorted(by_request.items()):
-        old = locked(pk)
-        replaced = [each for each in old.assignments.all() if each.pk in ids]
-        pending = [each for each in replaced if each.outcome in PENDING]
-        set_outcome(pending, Outcome.WITHDRAWN, old.today, f"Superseded by {request}.")
-        log(old, "superseded", f"Modified by {request} for {names(replaced)}.", actor)
+            by_request[each.supersedes.request_id].append(each.supersedes)
+    for pk, replaced in sorted(by_request.items()):
+        old, note = locked(pk), f"Superseded by {request}."
+        step = log(old, "superseded", f"Modified by {request} for {names(replaced)}.", actor)
+        enter(old, Kind.SUPERSEDED, replaced, day=old.today, note=note, step=step)
         settle(old)
+
+
+def set_outcome(
+    assignments: Sequence[Assignment], outcome: Outcome, on: date | None, note: str = ""
+) -> None:
+    """Deprecated: use `enter` and `settle`. This replaces all that was entered on them."""
+    kinds = dict.fromkeys(ANSWERS, Kind.REPLY)
+    kinds |= {Outcome.DEEMED: Kind.DEEMED, Outcome.WITHDRAWN: Kind.WITHDRAWAL}
+    for each in assignments:
+        request = Request.objects.get(pk=each.request_id)
+        standing = each.entries.filter(kind__in=kinds.values(), retraction=None)
+        for entry in standing if outcome != Outcome.WITHDRAWN else ():
+            enter(request, Kind.RETRACTION, [each], retracts=entry)
+        if outcome in kinds:
+            values = {"outcome": outcome, "day": on or request.today, "note": note}
+            enter(request, kinds[outcome], [each], carried_over=True, **values)
+        settle(request)
+        each.refresh_from_db()
+
+
+def count_answers(request: Request) -> list[Assignment]:
+    """Deprecated: use `settle`. Returns the assignments that are no longer deemed."""
+    deemed = deemed_of(request)
+    settle(request)
+    return overturned_among(deemed)
+
+
+def count_late_answers(request: Request) -> None:
+    """Deprecated: use `settle`."""
+    settle(request)
+
+
+def unsent_confirmations(request: Request) -> list[Document]:
+    """Deprecated: `telling.stop_false_letters` finds them by itself."""
+    confirmations = request.documents.filter(kind=Document.Kind.CONFIRMATION)
+    return list(confirmations.filter(mail__state__in=OutgoingMail.UNSENT))
 
 
 def register_their_cells(request: Request) -> None:

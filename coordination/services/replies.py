@@ -2,19 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
-from coordination.models import Answer, Assignment, Request
-from coordination.services.outcomes import (
-    announce_overturning,
-    count_answers,
-    register_their_cells,
+from coordination.derivation import Record
+from coordination.models import Assignment, Request
+from coordination.services.entries import Kind, course_of, enter_all, entry_of
+from coordination.services.outcomes import register_their_cells
+from coordination.services.steps import (
+    chosen,
+    deemed_of,
+    log,
+    next_step,
+    overturned_among,
+    running_clock,
+    settle,
 )
-from coordination.services.steps import chosen, log, running_clock, settle
+from coordination.services.telling import announce_overturning
 from coordination.status import ANSWERS, Decision, Outcome
 from correspondence.models import Filing
 from correspondence.services.review import mark_reviewed
@@ -48,47 +57,95 @@ def summary_of(pairs: Mapping[Assignment, Decision]) -> str:
     )
 
 
+def enter_replies(request: Request, pairs: Mapping[Assignment, Decision], **values: Any) -> None:
+    replies = [
+        entry_of(Kind.REPLY, assignment=each, outcome=it.outcome, note=it.note, **values)
+        for each, it in pairs.items()
+    ]
+    enter_all(request, replies)
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """The assignments that a reply left unchanged. It is filed on them all the same."""
+
+    no_effect: list[Assignment]
+    # Those among them for which it came after the last day.
+    late: list[Assignment]
+    # Those among them on which another reply counts, which it would replace as a correction.
+    contradicted: list[Assignment]
+
+
 @transaction.atomic
-def record_reply(
+def enter_reply(
     *,
     request: Request,
     decisions: Mapping[int, Decision],
     replied_on: date,
     actor: Actor,
     reason: str = "",
+    corrects: bool = False,
     filing: Filing | None = None,
     revision: int | None = None,
-) -> list[Assignment]:
+) -> Recorded:
     """Record a reply; on an incoming request, one that we gave by other means.
 
-    Returns the assignments for which it came too late, and is only filed. A reply in time that
+    With `corrects` it replaces the reply that counts, whatever their dates. A reply in time that
     overturns a deeming needs a `reason`.
     """
     actor.require(Role.OFFICER)
     request.revise(revision)
     _check_date(request, replied_on, filing)
-    pairs = decided(request, decisions)
-    Answer.objects.bulk_create(
-        Answer(assignment=each, outcome=found.outcome, note=found.note, answered_on=replied_on)
-        for each, found in pairs.items()
+    pairs, deemed = decided(request, decisions), deemed_of(request)
+    before, step = course_of(request), next_step(request, "reply")
+    enter_replies(
+        request, pairs, day=replied_on, corrects=corrects, filing=filing, step=step, actor=actor
     )
-    overturned = count_answers(request)
+    settle(request)
+    overturned = overturned_among(deemed)
     if overturned and not reason.strip():
         message = _("This reply was in time, so it overturns the deeming. Give a reason.")
         raise Refused(message, field="reason")
-    uncounted = Answer.objects.filter(assignment__request=request, counts=False, mail=None)
-    late_ids = set(uncounted.values_list("assignment", flat=True))
-    late = [each for each in pairs if each.pk in late_ids]
-    text = f"Reply recorded. {summary_of(pairs)}"
-    if late:
-        text += f" It came after the last day and changes nothing for {names(late)}."
+    after = course_of(request)
+    same = [each for each in pairs if before.ruling_on(each.pk) == after.ruling_on(each.pk)]
+    recorded = Recorded(
+        no_effect=same,
+        late=[each for each in same if not after.records[each.pk].replies[-1].in_time],
+        contradicted=[each for each in same if _is_contradicted(after.records[each.pk])],
+    )
+    text = f"{'Correction' if corrects else 'Reply'} recorded. {summary_of(pairs)}"
+    if recorded.late:
+        text += f" It came after the last day and changes nothing for {names(recorded.late)}."
+    if others := [each for each in same if each not in recorded.late]:
+        text += f" Another reply counts, so it changes nothing for {names(others)}."
     log(request, "reply", text, actor, effective_on=replied_on)
     announce_overturning(request, overturned, reason, actor)
     if filing:
         mark_reviewed(filing=filing, actor=actor, note="Outcomes recorded.")
-    settle(request)
     register_their_cells(request)
-    return late
+    return recorded
+
+
+def _is_contradicted(record: Record) -> bool:
+    """The reply that counts says something other than the one that was entered last."""
+    if (counting := record.reply_that_counts) is None:
+        return False
+    last = record.replies[-1].entry
+    return (counting.entry.outcome, counting.entry.note) != (last.outcome, last.note)
+
+
+def record_reply(
+    *,
+    request: Request,
+    decisions: Mapping[int, Decision],
+    replied_on: date,
+    actor: Actor,
+    **options: Any,
+) -> list[Assignment]:
+    """As `enter_reply`, but returns only the assignments for which the reply came too late."""
+    return enter_reply(
+        request=request, decisions=decisions, replied_on=replied_on, actor=actor, **options
+    ).late
 
 
 def _check_date(request: Request, replied_on: date, filing: Filing | None) -> None:

@@ -1,17 +1,19 @@
-"""What every step on a request does: take the lock, write history, derive the status."""
+"""What every step on a request does: take the lock, write history, store what follows."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from datetime import date
 from typing import Any
 
-from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement
 from arrangements.clock import Clock
+from coordination.derivation import Course, Ruling
 from coordination.models import Answer, Assignment, Request
-from coordination.status import status_of
+from coordination.services.entries import Kind, course_of, enter
+from coordination.status import Outcome, status_of
 from correspondence.models import OutgoingMail
 from correspondence.services.alerts import clear_alerts
 from correspondence.services.outbox import cancel
@@ -57,6 +59,21 @@ def chosen(request: Request, ids: Iterable[int]) -> list[Assignment]:
     return assignments
 
 
+def deemed_of(request: Request) -> list[Assignment]:
+    return list(request.assignments.filter(outcome=Outcome.DEEMED))
+
+
+def overturned_among(deemed: Iterable[Assignment]) -> list[Assignment]:
+    """Of assignments that were deemed coordinated before a step, those that no longer are."""
+    same = Assignment.objects.filter(pk__in=[each.pk for each in deemed])
+    return list(same.exclude(outcome=Outcome.DEEMED))
+
+
+def next_step(request: Request, action: str) -> str:
+    """The key that `log` will give to the next step of this kind."""
+    return f"{action}-{history_of(request.key).filter(action=action).count() + 1}"
+
+
 def log(
     request: Request,
     action: str,
@@ -72,7 +89,7 @@ def log(
     Two processes that took the same step at once would count alike, and the database would
     refuse the second.
     """
-    step = f"{action}-{history_of(request.key).filter(action=action).count() + 1}"
+    step = next_step(request, action)
     record(
         subject=request.key,
         action=action,
@@ -87,11 +104,17 @@ def log(
 
 
 def settle(request: Request) -> None:
-    """Save a changed request with all that follows from it."""
+    """Derive the request's dates and outcomes from its entries, and store them."""
     # An unsent reminder names assignments and dates that may no longer hold; the sweep rewrites it.
-    if request.reminder and cancel(request.reminder):
-        request.reminder = None
-    outcomes = list(request.assignments.values_list("outcome", flat=True))
+    if request.reminder:
+        cancel(request.reminder)
+    queued = request.entries.filter(kind=Kind.QUEUED, mail=request.mail_id)
+    if request.mail_id and not request.received_on and not queued.exists():
+        enter_sending(request)
+    course = course_of(request)
+    take_clock(request, course)
+    outcomes = _store_rulings(request, course)
+    request.answered_on = _store_answers(request, course)
     request.cell_count = len(outcomes)
     request.status = status_of(
         outcomes,
@@ -100,16 +123,68 @@ def settle(request: Request) -> None:
         failed=request.delivery_failed,
         reminded=request.reminded_on is not None,
     )
-    answers = Answer.objects.filter(assignment__request=request, counts=True)
-    request.answered_on = answers.aggregate(first=Min("answered_on"))["first"]
-    _derive_dates(request)
+    _store_dates(request)
     if not request.is_running:
         clear_alerts(f"{request.key}:running:")
     request.revision += 1
     request.save()
 
 
-def _derive_dates(request: Request) -> None:
+def enter_sending(request: Request) -> None:
+    """Our request's mail is queued. Its clock starts afresh, under the office's reading."""
+    enter(request, Kind.QUEUED, mail=request.mail)
+    enter_reading(request)
+
+
+def enter_reading(request: Request) -> None:
+    enter(request, Kind.STRICT_READING if reads_strictly(request) else Kind.STANDARD_READING)
+
+
+def take_clock(request: Request, course: Course) -> None:
+    """Make `request.clock` the one that its entries give. Nothing is saved."""
+    sending = course.sending
+    request.received_on, request.extended_to = sending.received_on, sending.extended_to
+    request.delivery_failed, request.strict_reading = sending.failed, course.strict
+    request.reminded_on, request.reminder_failed = sending.reminded_on, sending.reminder_failed
+    request.reminder_id = sending.reminder_id
+
+
+def _store_rulings(request: Request, course: Course) -> list[str]:
+    """Returns every assignment's outcome."""
+    columns = "outcome", "outcome_on", "note", "suppressed", "voided"  # as in a `Ruling`
+    stored = request.assignments.values_list("pk", *columns)
+    outcomes, changed = [], defaultdict(list)
+    for pk, *old in stored:
+        ruling = course.ruling_on(pk)
+        outcomes.append(ruling.outcome)
+        if ruling != Ruling(*old):
+            changed[ruling].append(pk)
+    for new, ids in changed.items():
+        Assignment.objects.filter(pk__in=ids).update(
+            **dict(zip(columns, astuple(new), strict=True))
+        )
+    return outcomes
+
+
+def _store_answers(request: Request, course: Course) -> date | None:
+    """Returns the day of the first reply that counts."""
+    columns = "assignment_id", "outcome", "note", "answered_on", "mail_id", "counts", "recorded_at"
+    rows = [
+        (pk, it.entry.outcome, it.entry.note, it.day, it.entry.mail_id, counts, it.entry.entered_at)
+        for pk, record in sorted(course.records.items())
+        for it in record.replies
+        for counts in [record.is_answered and it.day is not None]
+    ]
+    answers = [Answer(**dict(zip(columns, row, strict=True))) for row in rows]
+    stored = Answer.objects.filter(assignment__request=request)
+    if rows != list(stored.order_by("assignment", "pk").values_list(*columns)):
+        stored.delete()
+        Answer.objects.bulk_create(answers, batch_size=500)
+    days = [each.answered_on for each in answers if each.counts and each.answered_on]
+    return min(days, default=None)
+
+
+def _store_dates(request: Request) -> None:
     clock, old_end = request.clock, request.ends_on
     request.reminder_on = clock.reminder_on if clock else None
     request.ends_on = clock.ends_on if clock else None

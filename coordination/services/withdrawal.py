@@ -6,12 +6,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from coordination.models import Assignment, Document, Request
+from coordination.services.entries import Kind, enter
 from coordination.services.letters import body_of, file_document, queue_letter, text_of
 from coordination.services.notices import notices_for
-from coordination.services.outcomes import set_outcome
 from coordination.services.sending import dispatch
 from coordination.services.steps import chosen, locked, log, require_reason, settle
-from coordination.status import COORDINATED, Outcome, Status
+from coordination.services.telling import enter_told
+from coordination.status import Outcome, Status
 from correspondence.models import Filing
 from correspondence.services.alerts import clear_alerts
 from correspondence.services.outbox import cancel
@@ -40,15 +41,14 @@ def withdraw(
     was_queued = request.status == Status.QUEUED
     if was_queued and request.mail and not cancel(request.mail):
         raise Refused(_("The request is being sent at this moment. Try again in a minute."))
-    for each in withdrawn:
-        each.suppressed = each.outcome in COORDINATED
-    Assignment.objects.bulk_update(withdrawn, ["suppressed"], batch_size=500)
-    set_outcome(withdrawn, Outcome.WITHDRAWN, request.today, reason)
     text = f"Withdrawn: {names(withdrawn)}. {reason}"
     step = log(request, "withdrawn", text, actor, effective_on=request.today)
+    values = {"day": request.today, "note": reason, "filing": filing}
+    enter(request, Kind.WITHDRAWAL, withdrawn, step=step, actor=actor, **values)
     if filing:
         mark_reviewed(filing=filing, actor=actor, note="Withdrawal recorded.")
     settle(request)
+    withdrawn = chosen(request, [each.pk for each in withdrawn])  # with their new outcomes
     if request.status == Status.WITHDRAWN:
         clear_alerts(f"mail:{request.mail_id}:")
     if request.received_on and not request.is_incoming:
@@ -97,4 +97,5 @@ def _tell_other_party(
         "application/octet-stream",
     )
     body = body_of(text_of(request, "withdrawal", reason=reason), withdrawn)
-    queue_letter(request, step=step, topic="Withdrawal", body=body, attachments=[notice])
+    mail = queue_letter(request, step=step, topic="Withdrawal", body=body, attachments=[notice])
+    enter_told(request, withdrawn, mail)

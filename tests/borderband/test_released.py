@@ -34,6 +34,8 @@ def assert_opens_whole(path, folder, **settings):
         assert (done.returncode, done.stderr) == (0, "")
     then, stored = rows_in(path)
     now, kept = rows_in(folder / "again.zip", like=then)
+    for name in ("django_content_type", "auth_permission"):  # each new model adds to these
+        kept[name] = [row for row in kept[name] if row in stored[name]]
     assert kept == stored and set(now.files) == set(then.files)
     listed = json.loads(borderband("requests", "--format", "json", **settings).stdout)
     assert len(listed) == len(stored["coordination_request"]) > 0

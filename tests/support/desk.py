@@ -89,7 +89,7 @@ class Desk:
         return [each for each in self.smtp.to(THEIRS) if each["Subject"].strip().startswith(start)]
 
     def staff_subjects(self):
-        return [mail["Subject"].partition("] ")[2] for mail in self.smtp.to(STAFF)]
+        return _but_gaps(mail["Subject"].partition("] ")[2] for mail in self.smtp.to(STAFF))
 
 
 def fresh(request):
@@ -105,4 +105,9 @@ def outcomes(request):
 
 
 def alerts():
-    return list(Alert.objects.filter(cleared_at=None).values_list("title", flat=True))
+    return _but_gaps(Alert.objects.filter(cleared_at=None).values_list("title", flat=True))
+
+
+def _but_gaps(titles):
+    """These tests leap from day to day, and the sweep reports each leap as downtime."""
+    return [title for title in titles if not title.startswith("The sweep did not run")]

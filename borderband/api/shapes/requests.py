@@ -65,6 +65,10 @@ class AssignmentShape(ModelOutput):
 class ReviewShape(Output):
     obstacles = texts(help_text="It cannot be sent while there is one.")
     notes = texts()
+    warnings = texts(
+        default=list,
+        help_text="Every warning that the PDF will show, and earlier refusals of these cells.",
+    )
     missing = serializers.DictField(child=texts(), help_text="Cells, by the item that they lack.")
     stale_cells = serializers.ListField(child=serializers.IntegerField())
     recipients = texts()
