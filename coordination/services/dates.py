@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
 from coordination.models import Request
-from coordination.services.deeming import holds, is_misaddressed, wait_for_officer
+from coordination.services.deeming import holds, wait_for_officer
 from coordination.services.entries import Kind, course_of, enter
 from coordination.services.steps import (
     deemed_of,
     first_mail,
+    is_misaddressed,
     locked,
     log,
     overturned_among,

@@ -16,6 +16,7 @@ from coordination.services.outcomes import register_their_cells
 from coordination.services.steps import (
     deemed_of,
     first_mail,
+    is_misaddressed,
     locked,
     log,
     overturned_among,
@@ -28,7 +29,6 @@ from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.doubts import doubts_about
 from office.access import SWEEP, Actor, Role
 from office.errors import Refused
-from office.models import Office
 from office.services.restored import restored_from
 from office.services.versions import in_force
 from office.wording import names, written, written_moment
@@ -80,17 +80,6 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
         for pk, record in course.records.items()
     ):
         yield "The other Party has our withdrawal, and has not been told that it is retracted."
-
-
-def is_misaddressed(request: Request) -> bool:
-    """Our mail went to no address that the other Party has now, and nobody says that it arrived."""
-    mail = request.mail
-    if not (mail and mail.state == mail.State.SENT and request.received_on) or mail.recorded_on:
-        return False
-    reached = {each.casefold() for each in mail.reached}
-    if reached & {each.casefold() for each in Office.current().peer_addresses}:
-        return False
-    return not course_of(request).sending.arrival_confirmed
 
 
 def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:

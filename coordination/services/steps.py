@@ -44,6 +44,17 @@ def first_mail(request: Request) -> OutgoingMail:
     return OutgoingMail.objects.filter(thread=request.key).earliest("pk")
 
 
+def is_misaddressed(request: Request) -> bool:
+    """Our mail went to no address that the other Party has now, and nobody says that it arrived."""
+    mail = request.mail
+    if not (mail and mail.state == mail.State.SENT and request.received_on) or mail.recorded_on:
+        return False
+    reached = {each.casefold() for each in mail.reached}
+    if reached & {each.casefold() for each in Office.current().peer_addresses}:
+        return False
+    return not course_of(request).sending.arrival_confirmed
+
+
 def require_reason(reason: str) -> None:
     if not reason.strip():
         raise Refused(_("Give a reason."), field="reason")
