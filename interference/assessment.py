@@ -1,13 +1,16 @@
 """A case's measurements, judged by 3.4 and held against the level that applies."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from django.utils import timezone
 
 from arrangements.context import Context
 from arrangements.evidence import Evidence, judge
 from interference.levels import Comparison, compare, limits_of_cell, limits_of_unknown
 from interference.models import Complaint
+from interference.past import Past
 from office.errors import Refused
-from stations.services.context import current_context
+from office.wording import written
 
 
 @dataclass(frozen=True)
@@ -22,22 +25,31 @@ def evidence_of(complaint: Complaint) -> Evidence:
 
 
 def context_of(complaint: Complaint) -> Context:
-    return replace(current_context(), arrangements=(complaint.arrangement,))
+    """All that sets the level is taken as it stood on the day of measurement."""
+    return Past(complaint.measured_on).context(complaint.arrangement)
 
 
 def assess(complaint: Complaint) -> Assessment:
-    evidence = evidence_of(complaint)
+    evidence, today = evidence_of(complaint), timezone.localdate()
     try:
-        context = context_of(complaint)
+        levels = _levels(complaint, evidence, context_of(complaint))
     except Refused as refusal:
         return Assessment(evidence, [], f"The level cannot be worked out. {refusal}")
+    sentence = _sentence(evidence.median_dbuvm, levels) if levels else _no_level(complaint)
+    if complaint.measured_on < today:
+        levels_today = _levels(complaint, evidence, Past(today).context(complaint.arrangement))
+        if levels_today != levels:
+            day = written(complaint.measured_on)
+            sentence += f" The level is taken as it stood on {day}. It has changed since."
+    return Assessment(evidence, levels, sentence)
+
+
+def _levels(complaint: Complaint, evidence: Evidence, context: Context) -> list[Comparison]:
     if source := complaint.source_cell:
         limits = limits_of_cell(source, complaint.heard, context)
     else:
         limits = limits_of_unknown(complaint.heard, complaint.source_party, context)
-    levels = compare(evidence.median_dbuvm, limits)
-    sentence = _sentence(evidence.median_dbuvm, levels) if levels else _no_level(complaint)
-    return Assessment(evidence, levels, sentence)
+    return compare(evidence.median_dbuvm, limits)
 
 
 def _sentence(median_dbuvm: float | None, levels: list[Comparison]) -> str:

@@ -1,7 +1,7 @@
 """The cells that we know of in a measured block, and what each was coordinated for."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +15,14 @@ from arrangements.coverage import covers
 from coordination.models import Assignment, Direction
 from coordination.status import COORDINATED, Outcome, Status
 from interference.models import Complaint
+from interference.past import Past
 from stations.models import Cell
 
 MOST_NEAREST = 150
 _MOST_BY_PCI = 30
 _EDGE_MHZ = 1e-6  # blocks that only touch share nothing
+
+_Key = tuple[str, str]  # a cell's identity and its site
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,15 @@ class Candidate:
     data: CellData
     registered: Cell | None  # None if we know it only from a request of theirs
     assignments: Sequence[Assignment]  # oldest first
+    has_namesake: bool = False  # the other Party may use one name at several sites
 
     @property
     def identity(self) -> str:
-        return identity_of(self.data)
+        return identity_of(self.data) + (f"\t{self.data.site}" if self.has_namesake else "")
+
+    def is_same_cell(self, cell: CellData) -> bool:
+        same_site = cell.site == self.data.site or not self.has_namesake
+        return same_site and identity_of(cell) == identity_of(self.data)
 
     @property
     def coordinated(self) -> Assignment | None:
@@ -65,17 +73,43 @@ def identity_of(cell: CellData) -> str:
 
 def candidates(complaint: Complaint, near: tuple[float, float]) -> tuple[list[Candidate], bool]:
     """The nearest cells and those with the decoded PCI; and whether any other was left out."""
-    cells, cut = _nearest(Cell.objects.filter(country=complaint.source_party), complaint, near)
-    known: dict[str, tuple[CellData, Cell | None]] = {
-        identity_of(cell.data): (cell.data, cell) for cell in cells
+    registered, cut = _registered(complaint, near)
+    known: dict[_Key, tuple[CellData, Cell | None]] = {
+        _key(data): (data, cell) for data, cell in registered
     }
     if not complaint.is_incoming:
         requested, cut_too = _nearest(_only_requested(), complaint, near)
         cut = cut or cut_too
         for each in sorted(requested, key=lambda assignment: -assignment.pk):
-            known.setdefault(identity_of(each.frozen), (each.frozen, None))
+            known.setdefault(_key(each.frozen), (each.frozen, None))
     history = _assignments(complaint, list(known.values()))
-    return [Candidate(data, cell, history[key]) for key, (data, cell) in known.items()], cut
+    uses = Counter(identity for identity, _site in known)
+    found = [
+        Candidate(data, cell, history[key], has_namesake=uses[identity_of(data)] > 1)
+        for key, (data, cell) in known.items()
+    ]
+    return found, cut
+
+
+def _key(cell: CellData) -> _Key:
+    return identity_of(cell), cell.site
+
+
+def _registered(
+    complaint: Complaint, near: tuple[float, float]
+) -> tuple[list[tuple[CellData, Cell]], bool]:
+    """Each with the values that it had on the day of measurement."""
+    heard, then = complaint.heard, Past(complaint.measured_on).cells
+    on_that_side = Cell.objects.filter(country=complaint.source_party)
+    cells, cut = _nearest(on_that_side, complaint, near)
+    in_block = [pk for pk, data in then.items() if heard.shared_mhz(data.block_mhz) > 0]
+    cells += [
+        cell
+        for cell in on_that_side.in_bulk(in_block).values()
+        if heard.shared_mhz(cell.data.block_mhz) <= 0  # it has left the block since
+    ]
+    pairs = [(then.get(cell.pk, cell.data), cell) for cell in cells]
+    return [(data, cell) for data, cell in pairs if heard.shared_mhz(data.block_mhz) > 0], cut
 
 
 def _only_requested() -> QuerySet[Assignment]:
@@ -109,8 +143,8 @@ def _nearest(
 
 def _assignments(
     complaint: Complaint, known: list[tuple[CellData, Cell | None]]
-) -> dict[str, list[Assignment]]:
-    by_id = {cell.pk: identity_of(data) for data, cell in known if cell}
+) -> dict[_Key, list[Assignment]]:
+    by_id = {cell.pk: _key(data) for data, cell in known if cell}
     wanted = Q(cell__in=by_id)
     if not complaint.is_incoming:
         names = {data.cell for data, _ in known}
@@ -118,5 +152,5 @@ def _assignments(
     rows = Assignment.objects.filter(wanted, data__isnull=False).select_related("request")
     found = defaultdict(list)
     for each in rows.exclude(request__status=Status.DRAFT).order_by("pk"):
-        found[by_id[each.cell_id] if each.cell_id else identity_of(each.frozen)].append(each)
+        found[by_id[each.cell_id] if each.cell_id else _key(each.frozen)].append(each)
     return found

@@ -1,5 +1,6 @@
 """Letters to the other Party, written before they are sent so that an officer can confirm them."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -57,7 +58,8 @@ def _letter(
         references = f"{complaint.peer_reference} (our reference {complaint})"
     start = f"{topic}: report" if topic else "Report"
     context |= {"case": complaint, "arrangement": complaint.arrangement, "office": office}
-    text = render_to_string(f"interference/letters/{template}.txt", context).strip()
+    rendered = render_to_string(f"interference/letters/{template}.txt", context)
+    text = re.sub(r"\n{3,}", "\n\n", rendered).strip()  # the template's tags leave empty lines
     return Letter(
         sender=office.email,
         recipients=office.peer_addresses,

@@ -125,7 +125,8 @@ def _at_border(
     cell: CellData, standing: Standing, heard: Heard, context: Context
 ) -> Iterator[Limit]:
     # An SSB has its level whether or not the cell states its power.
-    plain = replace(cell, pattern="", ssb_eirp_dbm=0 if cell.technology == "NR" else None)
+    ssb_eirp_dbm = 0 if cell.technology == "NR" else None
+    plain = replace(cell, pattern="", ssb_pattern="", ssb_eirp_dbm=ssb_eirp_dbm)
     for aas in ways(cell):
         for emission in emissions_of(plain, context, aas=aas):
             if emission.signal == heard.signal:

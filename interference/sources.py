@@ -5,6 +5,7 @@ from math import log10
 from statistics import median, median_low
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from arrangements.cells import CellData
 from arrangements.context import CheckError, Context
@@ -18,6 +19,9 @@ from radio.earth import GEOD
 
 # Our choice. Several times the spread of a prediction, so that no real source is set aside.
 TOO_WEAK_DB = 30
+# Our choice. Within this distance a cell with the decoded PCI stays on the list however weak its
+# prediction, because what the register says of its antenna or power may be wrong.
+SAME_PCI_KM = 30
 _MOST_POINTS = 101
 
 Points = list[tuple[float, float]]
@@ -44,6 +48,10 @@ class Source:
         return not (self.ruled_out or self.too_weak)
 
     @property
+    def can_matter(self) -> bool:
+        return not self.too_weak or (bool(self.same_pci) and self.distance_km <= SAME_PCI_KM)
+
+    @property
     def likelihood(self) -> tuple[str, str]:
         """In words, with the tone of its badge."""
         if self.ruled_out:
@@ -57,6 +65,29 @@ class Source:
 class Ranking:
     sources: list[Source]
     cut: bool  # more distant cells in the block were not tried
+
+    @property
+    def listed(self) -> list[Source]:
+        return [each for each in self.sources if each.can_matter]
+
+    @property
+    def left_out(self) -> int:
+        return len(self.sources) - len(self.listed)
+
+    @property
+    def why_left_out(self) -> str:
+        if not self.left_out:
+            return ""
+        text = ngettext(
+            "%(count)d cell is left out because it cannot matter.",
+            "%(count)d cells are left out because they cannot matter.",
+            self.left_out,
+        )
+        rule = _(
+            "Our choice: a cell is left out if its predicted field is more than %(db)d dB under "
+            "the measurements, unless it has the decoded PCI and stands within %(km)d km."
+        )
+        return f"{text} {rule}" % {"count": self.left_out, "db": TOO_WEAK_DB, "km": SAME_PCI_KM}
 
 
 def rank_sources(complaint: Complaint, evidence: Evidence) -> Ranking:
@@ -96,8 +127,9 @@ def _source(
     predicted_dbuvm, estimated, fault = None, False, ""
     try:
         predicted_dbuvm, estimated = _predicted(cell, heard, points, context)
+        at_most_dbuvm = predicted_dbuvm
     except CheckError as error:
-        fault = error.cause
+        fault, at_most_dbuvm = error.cause, _without_pattern(cell, heard, points, context)
     latitude, longitude = _middle(points)
     levels = compare(evidence.median_dbuvm, limits_of_cell(cell, heard, context))
     technology = "NR" if heard.signal == "ssb" else heard.technology
@@ -109,9 +141,27 @@ def _source(
         predicted_dbuvm=predicted_dbuvm,
         estimated=estimated,
         fault=fault,
-        too_weak=predicted_dbuvm is not None and predicted_dbuvm < measured_dbuvm - TOO_WEAK_DB,
+        too_weak=at_most_dbuvm < measured_dbuvm - TOO_WEAK_DB,
         level=levels[0] if levels else None,
     )
+
+
+def _without_pattern(cell: CellData, heard: Heard, points: Points, context: Context) -> float:
+    """The field with no loss in the antenna, for a cell whose own pattern cannot be used."""
+    bare = replace(
+        cell,
+        pattern="",
+        ssb_pattern="",
+        aas=False,
+        azimuth_deg=None,
+        v_beamwidth_deg=180,
+        mechanical_tilt_deg=None,
+        electrical_tilt_deg=None,
+    )
+    try:
+        return _predicted(bare, heard, points, context)[0]
+    except CheckError:
+        return float("inf")
 
 
 def _predicted(

@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -148,6 +150,13 @@ class Complaint(Particulars, Revised):
     @property
     def arrangement(self) -> Arrangement:
         return version_of(self.arrangement_key, self.arrangement_version)
+
+    @property
+    def measured_on(self) -> date:
+        """The day whose level applies. If none is stated, the latest that it can have been."""
+        if self.measured_at is None and self.is_incoming and self.reported_on:
+            return self.reported_on
+        return timezone.localdate(self.measured_at or self.opened_at)
 
     @property
     def source_cell(self) -> CellData | None:

@@ -172,7 +172,7 @@ def _check_values(complaint: Complaint) -> None:
 
 def _choose_arrangement(complaint: Complaint) -> None:
     """The one in force on the day of measurement whose band holds most of the block."""
-    day = timezone.localdate(complaint.measured_at or complaint.opened_at)
+    day = complaint.measured_on
     arrangements = [each for each in in_force(day) if complaint.source_party in each.parties]
     if not arrangements:
         message = _("No arrangement was in force on %s.") % written(day)

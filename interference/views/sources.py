@@ -1,8 +1,9 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from arrangements.cells import CellData
 from interference.assessment import evidence_of
-from interference.candidates import MOST_NEAREST, identity_of
+from interference.candidates import MOST_NEAREST
 from interference.forms.cases import SourceForm
 from interference.services.cases import name_source
 from interference.sources import TOO_WEAK_DB, Ranking, Source, rank_sources
@@ -32,6 +33,12 @@ def sources(request: HttpRequest, reference: str) -> HttpResponse:
     except Refused as refusal:
         ranking, fault = Ranking([], cut=False), str(refusal)
     likely = [each for each in ranking.sources if each.plausible][:_ON_THE_MAP]
+    named = _named(case.source_cell, ranking)
+    listed = [
+        each
+        for each in ranking.sources
+        if each.can_matter or each.candidate.identity == named or "weak" in request.GET
+    ]
     return case_page(
         request,
         case,
@@ -40,12 +47,19 @@ def sources(request: HttpRequest, reference: str) -> HttpResponse:
         evidence=evidence,
         fault=fault,
         ranking=ranking,
-        shown=ranking.sources if "all" in request.GET else ranking.sources[:_FIRST_SHOWN],
-        named=case.source_cell and identity_of(case.source_cell),
+        total=len(listed),
+        shown=listed if {"all", "weak"} & set(request.GET) else listed[:_FIRST_SHOWN],
+        named=named,
         map=points_map(evidence, map(_site, likely)),
         too_weak_db=TOO_WEAK_DB,
         most_nearest=MOST_NEAREST,
     )
+
+
+def _named(source: CellData | None, ranking: Ranking) -> str:
+    """The identity under which the ranking has the cell that is named as the source."""
+    known = (each.candidate for each in ranking.sources)
+    return next((each.identity for each in known if source and each.is_same_cell(source)), "")
 
 
 def _site(source: Source) -> Point:

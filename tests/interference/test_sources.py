@@ -148,3 +148,37 @@ def test_a_lost_terrain_model_is_named_and_no_level_is_guessed(office):
     office.save()
     assessment = assess(complaint)
     assert (assessment.levels, "Terrain is switched on" in assessment.sentence) == ([], True)
+
+
+def test_cells_that_cannot_matter_are_left_out_and_counted(sign_in):
+    tallinn = {"site": "Example Tallinn", "latitude": 59.42, "longitude": 24.75}
+    register(
+        estonian("near"),
+        estonian("near, same PCI, weak", eirp_dbm=10),
+        estonian("near, no PCI, weak", eirp_dbm=10, pci=None),
+        estonian("far, same PCI", **tallinn),
+        estonian("far, lost pattern", **tallinn),
+        checked=False,
+    )
+    Cell.objects.filter(cell="far, lost pattern").update(pattern="lost.msi")
+    complaint, client = our_complaint(pci=170), sign_in("engineer")
+    page = client.get(complaint.url("sources"))
+    assert [each.candidate.data.cell for each in page.context["shown"]] == [
+        "near",
+        "near, same PCI, weak",
+    ]
+    assert "3 cells are left out" in page.text and "more than 30 dB under" in page.text
+    assert page.text.count("small exceeds") == 1
+    assert len(client.get(complaint.url("sources") + "?weak").context["shown"]) == 5
+    name_source(complaint=complaint, identity="Example EST A\tfar, same PCI", actor=ENGINEER)
+    assert "far, same PCI</a>" in client.get(complaint.url("sources")).text
+
+
+def test_two_of_their_sites_may_each_have_a_cell_of_one_name():
+    assigned(estonian("A"), Outcome.UNANSWERED)
+    assigned(estonian("A", site="Example Paju", latitude=57.81), Outcome.UNANSWERED)
+    complaint = our_complaint()
+    _, further = ranked(complaint)
+    name_source(complaint=complaint, identity=further.candidate.identity, actor=ENGINEER)
+    assert complaint.source["site"] == "Example Paju"
+    assert len(further.candidate.assignments) == 1

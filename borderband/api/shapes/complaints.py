@@ -129,7 +129,9 @@ class SourceShape(Output):
 
 
 class Sources(Output):
-    sources = SourceShape(many=True, help_text="The likeliest first.")
+    sources = SourceShape(source="listed", many=True, help_text="The likeliest first.")
+    left_out = serializers.IntegerField(help_text="How many cells are too weak to matter.")
+    why_left_out = serializers.CharField()
     cut = serializers.BooleanField(help_text="More distant cells in the block were not tried.")
 
 
