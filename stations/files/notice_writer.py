@@ -1,15 +1,21 @@
-"""Writes ITU T12 notices. A fact that is not known gets an empty value, never an invented one."""
+"""Writes ITU T12 notices. A key whose value is not known is left out, never invented."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
+import numpy as np
 from anyascii import anyascii
 
 from arrangements.cells import COLUMNS, CellData
 from stations.files.notices import Notice, group_sectors
 from stations.files.problems import printable
 from stations.files.writer import plain_text
+
+if TYPE_CHECKING:
+    from radio.terrain import Terrain
 
 _MAX_REF_ID = 20
 _MAX_SITE_NAME = 30
@@ -20,8 +26,14 @@ Keys = dict[str, object]
 
 
 def write_notices(
-    notices: Sequence[Notice], *, administration: str, sent_on: date, email: str
+    notices: Sequence[Notice],
+    *,
+    administration: str,
+    sent_on: date,
+    email: str,
+    terrain: "Terrain | None" = None,
 ) -> bytes:
+    """`terrain` gives the altitude of a site that states none."""
     head: Keys = {
         "t_char_set": "ISO-8859-1",
         "t_adm": administration,
@@ -30,12 +42,12 @@ def write_notices(
     }
     lines = _section("HEAD", head)
     for notice in notices:
-        lines += _notice(notice, administration)
+        lines += _notice(notice, administration, terrain)
     lines += _section("TAIL", {"t_num_notices": len(notices)})
     return "".join(f"{line}\r\n" for line in lines).encode("latin-1")
 
 
-def _notice(notice: Notice, country: str) -> list[str]:
+def _notice(notice: Notice, country: str, terrain: "Terrain | None") -> list[str]:
     _hold_rules(notice)
     keys: Keys = {
         "t_notice_type": "T12",
@@ -47,7 +59,7 @@ def _notice(notice: Notice, country: str) -> list[str]:
     if notice.action != "ADD":
         keys["t_trg_adm_ref_id"] = notice.target_ref_id
     if notice.cells:
-        keys |= _station_keys(notice.cells, country)
+        keys |= _station_keys(notice.cells, country, terrain)
     inner = [_line("t_remarks", remark) for remark in notice.remarks]
     for number, cell in enumerate(notice.cells, 1):
         inner.append(f"t_remarks=Antenna {number}: {_facts(cell)}")
@@ -68,7 +80,7 @@ def _hold_rules(notice: Notice) -> None:
         raise ValueError(f"Notice {notice.ref_id} must hold the sectors of one site and block")
 
 
-def _station_keys(cells: Sequence[CellData], country: str) -> Keys:
+def _station_keys(cells: Sequence[CellData], country: str, terrain: "Terrain | None") -> Keys:
     first = cells[0]
     return {
         "t_freq_assgn": first.frequency_mhz,
@@ -80,11 +92,22 @@ def _station_keys(cells: Sequence[CellData], country: str) -> Keys:
         "t_site_name": _latin_1(first.site)[:_MAX_SITE_NAME],
         "t_ctry": country,
         **_place(first),
-        "t_site_alt": None,
+        "t_site_alt": _altitude_m(cells, terrain),
         "t_op_hh_fr": "00:00",
         "t_op_hh_to": "24:00",
         "t_addr_code": "A",
     }
+
+
+def _altitude_m(cells: Sequence[CellData], terrain: "Terrain | None") -> int | None:
+    """The ground's height above the sea in whole metres: as stated, or else from the model."""
+    stated_m = [cell.site_altitude_m for cell in cells if cell.site_altitude_m is not None]
+    if stated_m:
+        return math.floor(stated_m[0] + 0.5)
+    if terrain is None:
+        return None
+    (ground_m,) = terrain.heights_m(np.array([cells[0].latitude]), np.array([cells[0].longitude]))
+    return None if math.isnan(ground_m) else math.floor(ground_m + 0.5)
 
 
 def _antenna_keys(cell: CellData) -> Keys:
@@ -156,7 +179,8 @@ def _rounded(value: float) -> float:
 
 
 def _section(name: str, keys: Keys, inner: Iterable[str] = ()) -> list[str]:
-    return [f"<{name}>", *(_line(key, value) for key, value in keys.items()), *inner, f"</{name}>"]
+    known = [_line(key, value) for key, value in keys.items() if _latin_1(plain_text(value))]
+    return [f"<{name}>", *known, *inner, f"</{name}>"]
 
 
 def _line(key: str, value: object) -> str:
