@@ -1,6 +1,7 @@
 """The figures of a frozen result. They are drawn anew, and left out if they would contradict it."""
 
 from dataclasses import replace
+from typing import Any
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
@@ -9,9 +10,10 @@ from arrangements.explain import line_fields, path_profile
 from arrangements.results import CheckResult
 from office.errors import Refused
 from office.pdf import data_url
-from radio.msi import PatternError
+from radio.patterns import PatternError
 from stations.figures import field_plot, margin_map, path_plot
 from stations.services.context import current_context
+from stations.services.patterns import PATTERN_COLUMNS, as_checked
 
 _SAME_DB = 0.1
 
@@ -22,23 +24,36 @@ def context_under(arrangement: Arrangement) -> Context:
 
 
 def checkable(cell: CellData, context: Context) -> CellData:
-    """The cell without an antenna pattern that our library lacks."""
+    """The cell without those of its antenna patterns that our library lacks."""
+    lacking: dict[str, Any] = {
+        column: "" for column in PATTERN_COLUMNS if not _has(getattr(cell, column), cell, context)
+    }
+    return replace(cell, **lacking)
+
+
+def _has(name: str, cell: CellData, context: Context) -> bool:
+    if not name or context.patterns is None:
+        return False
     try:
-        if cell.pattern and context.patterns is not None:
-            context.patterns.find(cell.pattern)
-            return cell
+        context.patterns.choose(
+            name, frequency_mhz=cell.frequency_mhz, electrical_tilt_deg=cell.electrical_tilt_deg
+        )
     except PatternError:
-        pass
-    return replace(cell, pattern="")
+        return False
+    return True
 
 
 def figures_of(cell: CellData, result: CheckResult, arrangement: Arrangement) -> dict[str, str]:
-    """`map`, `field` and, with terrain, `path`, as data URLs."""
+    """`map`, `field` and, with terrain, `path`, as data URLs.
+
+    They are drawn from the very versions of the patterns that the result was made with.
+    """
     if result.worst is None:
         return {}
     try:
-        context = context_under(arrangement)
-        fields = line_fields(checkable(cell, context), context)
+        context = as_checked(context_under(arrangement), cell, result)
+        cell = checkable(cell, context)
+        fields = line_fields(cell, context)
         profile = path_profile(cell, result.worst, context) if result.worst.terrain_used else None
     except (Refused, CheckError):
         return {}

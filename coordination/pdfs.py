@@ -1,6 +1,5 @@
 """A request's PDFs, from the facts that their step fixed."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +8,10 @@ from arrangements.cells import CellData
 from arrangements.clock import day_of
 from arrangements.results import CheckResult
 from coordination.figures import figures_of
+from coordination.findings import Remark, assumptions_of, is_marginal, warnings_of
 from coordination.models import Document
 from coordination.services.letters import text_of
+from office.models import Office
 from office.pdf import data_url, render_pdf
 from office.services.versions import version_of
 from stations.figures import overview_map
@@ -29,6 +30,26 @@ class Row:
     @property
     def erp_dbw(self) -> float:
         return self.cell.eirp_dbm - 32.15
+
+    @property
+    def marginal(self) -> bool:
+        return is_marginal(self.result)
+
+    @property
+    def antenna_details(self) -> list[str]:
+        """The AAS array, and each pattern with the file that the check chose for it."""
+        cell, details = self.cell, []
+        if cell.aas_rows or cell.aas_columns:
+            rows, columns = cell.aas_rows or "–", cell.aas_columns or "–"
+            details.append(f"AAS array of {rows} rows and {columns} columns")
+        for title, name, file_name in (
+            ("pattern", cell.pattern, self.result.settings.get("pattern_file")),
+            ("SSB pattern", cell.ssb_pattern, self.result.settings.get("ssb_pattern_file")),
+        ):
+            if name:
+                chosen = f" (file {file_name})" if file_name and file_name != name else ""
+                details.append(f"{title} {name}{chosen}")
+        return details
 
 
 def render_document(document: Document) -> bytes:
@@ -56,18 +77,26 @@ def _request_context(document: Document) -> dict[str, Any]:
         Row(number, CellData.from_dict(each["data"]), CheckResult.from_dict(each["result"]))
         for number, each in enumerate(facts["cells"], 1)
     ]
-    cells = [row.cell for row in rows]
-    overview = overview_map(cells, [row.result for row in rows], arrangement)
+    cells, results = [row.cell for row in rows], [row.result for row in rows]
+    overview = overview_map(cells, results, arrangement)
+    worst = _worst(rows, arrangement)
     return {
         "text": text_of(request, "request", **facts),
         "arrangement": arrangement,
+        "neighbour": arrangement.parties[Office.current().peer_party].country,
         "rows": rows,
         "tables": [rows[at : at + _ROWS_A_TABLE] for at in range(0, len(rows), _ROWS_A_TABLE)],
         "sites": len({(cell.site, cell.latitude, cell.longitude) for cell in cells}),
         "operators": sorted({cell.operator for cell in cells} - {""}),
         "overview": data_url(overview, _SVG),
-        "worst": _worst(rows, arrangement),
-        "assumptions": _remarks(rows),
+        "worst": worst,
+        "detail_title": (
+            f"The {len(worst)} cells with the least margin"
+            if len(rows) > len(worst)
+            else "The cells in detail"
+        ),
+        "warnings": _numbered(warnings_of(results), rows),
+        "assumptions": _numbered(assumptions_of(results), rows),
         "versions": sorted({(r.result.border_version, r.result.engine_version) for r in rows}),
     }
 
@@ -79,13 +108,9 @@ def _worst(rows: list[Row], arrangement: Arrangement) -> list[tuple[Row, dict[st
     return [(row, figures_of(row.cell, row.result, arrangement)) for row in tested[:_WORST_CELLS]]
 
 
-def _remarks(rows: list[Row]) -> list[tuple[str, str]]:
-    """Each assumption and finding once, with the rows that it holds for."""
-    numbers = defaultdict(list)
-    for row in rows:
-        for text in [*row.result.assumptions, *(each.text for each in row.result.findings)]:
-            numbers[text].append(str(row.number))
+def _numbered(remarks: list[Remark], rows: list[Row]) -> list[tuple[str, str]]:
+    """Each text with the numbers of its rows, or with none if it holds for all."""
     return [
-        (text, "" if len(found) == len(rows) else ", ".join(found))
-        for text, found in sorted(numbers.items(), key=lambda item: -len(item[1]))
+        (each.text, "" if len(each.numbers) == len(rows) else ", ".join(map(str, each.numbers)))
+        for each in remarks
     ]

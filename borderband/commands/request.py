@@ -19,32 +19,69 @@ if TYPE_CHECKING:
 @click.command("request")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--send", is_flag=True, help="Queue the request for sending.")
+@click.option(
+    "--patterns",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="First add this folder's antenna patterns, also those in ZIP files, to the library.",
+)
 @file_options
-def command(file: Path, send: bool, options: ReadOptions) -> None:
-    """Import and check a station file, and draft a request for our cells that need one."""
+def command(file: Path, send: bool, options: ReadOptions, patterns: Path | None = None) -> None:
+    """Import and check a station file, and draft a request for our cells that need one.
+
+    Every cell that is left out is named on standard error, with the reason.
+    """
     with installation():
         from coordination.services.drafts import draft_where_needed, drafts_of_just
+        from coordination.services.left_out import reasons_for
         from coordination.services.review import review_draft
         from coordination.services.sending import send_request
         from office.access import COMMAND_LINE
         from office.wording import names
 
+        if patterns:
+            _add_patterns(patterns)
         in_file = _checked_cells(file, options)
-        left_out = draft_where_needed(cells=in_file, actor=COMMAND_LINE).left_out
+        draft_where_needed(cells=in_file, actor=COMMAND_LINE)
         drafted = drafts_of_just(in_file)
-        for reason in left_out + drafted.left_out:
-            _warn(f"left out: {reason}")
+        for reason, cells in reasons_for(in_file).items():
+            text = f"{names(cells, most=len(cells))}: {reason.text}"
+            if reason.needs_attention:
+                _warn(f"left out: {text}")
+            else:
+                click.echo(f"Left out: {text}", err=True)
+        for text in drafted.left_out:
+            _warn(f"left out: {text}")
         if not drafted.requests:
             click.echo("No cell of ours in this file needs a new request.", err=True)
         for request in drafted.requests:
             review = review_draft(request)
-            for item, cells in review.missing.items():
-                _warn(f"{item} is not stated for {names(cells)}.")
+            for item, lacking in review.missing.items():
+                _warn(f"{item} is not stated for {names(lacking)}.")
+            for warning in review.warnings:
+                _warn(warning)
             for note in review.notes:
                 click.echo(note, err=True)
             if send:
                 send_request(request=request, actor=COMMAND_LINE)
             click.echo(request.reference)
+
+
+def _add_patterns(folder: Path) -> None:
+    from office.access import COMMAND_LINE
+    from office.inputs import Upload
+    from office.wording import names
+    from stations.services.library import add_patterns
+
+    paths = [path for path in sorted(folder.rglob("*")) if path.is_file()]
+    try:
+        files = [Upload(path.name, path.read_bytes()) for path in paths]
+    except OSError as error:
+        raise BadInput(f"{error.filename} cannot be read: {error.strerror}.") from error
+    added = add_patterns(files=files, actor=COMMAND_LINE)
+    for fault in added.not_read:
+        _warn(f"not added to the library: {fault}")
+    if added.new_versions:
+        _warn(f"these patterns replace the library's: {names(added.new_versions)}.")
 
 
 def _checked_cells(file: Path, options: ReadOptions) -> "QuerySet[Cell]":

@@ -6,19 +6,34 @@ from typing import Any
 
 from celery import signature
 
+from coordination.findings import is_marginal
 from coordination.models import Assignment, Document, Request
 from coordination.pdfs import render_document
+from coordination.refusals import refusals_of
 from coordination.status import Decision
 from correspondence.models import OutgoingMail
 from correspondence.services.pdfs import make_pdf
 from office.jobs import enqueue, unclaimed
+from office.wording import names, written
 
 
 def request_facts(request: Request, assignments: Sequence[Assignment]) -> dict[str, Any]:
     modified = {each.supersedes.request.reference for each in assignments if each.supersedes}
+    marginal = [each for each in assignments if is_marginal(each.checked)]
+    refusals = [
+        {
+            "reference": refusal.reference,
+            "refused_on": written(refusal.refused_on),
+            "cells": names(refused, most=len(refused)),
+            "how": "with more power" if refusal.louder else "with the same values",
+        }
+        for refusal, refused in refusals_of(request, assignments).items()
+    ]
     return {
         "cells": [{"data": each.data, "result": each.result} for each in assignments],
         "supersedes": sorted(modified),
+        "refusals": refusals,
+        "marginal": names(marginal, most=len(marginal)),
         "remarks": request.remarks,
         "version": request.arrangement_version,
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement
@@ -13,6 +13,7 @@ from arrangements.cells import CellData
 from arrangements.context import Context
 from arrangements.regime import own_regime
 from coordination.models import Assignment, Direction, Request
+from coordination.services.left_out import reasons_for
 from coordination.services.steps import adopt, chosen, log, settle
 from coordination.status import Outcome, Status
 from office.access import Actor, Role
@@ -21,7 +22,8 @@ from office.models import Office
 from office.services.references import next_reference
 from office.services.versions import in_force
 from office.wording import names
-from stations.models import Cell, Verdict
+from stations.models import Cell, Verdict, Whose
+from stations.services import marginal
 from stations.services.staleness import notice_changes
 from stations.standing import NEEDING_A_REQUEST, having_standing
 
@@ -49,7 +51,9 @@ def draft_requests(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     selection = list(cells.order_by("operator", "site", "cell"))
     for cell in selection:
         arrangement = arrangement_of(cell.data, arrangements)
-        if cell.country != party:
+        if cell.whose == Whose.IN_DOUBT:
+            obstacles[_("the site is in doubt until an engineer says whose it is")].append(cell)
+        elif cell.country != party:
             obstacles[_("not in our territory")].append(cell)
         elif arrangement is None:
             obstacles[_("under no arrangement in force")].append(cell)
@@ -70,7 +74,8 @@ def draft_where_needed(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     """Refuses while any of the cells has no verdict, since it might need a request too."""
     actor.require(Role.ENGINEER)
     notice_changes()
-    ours = cells.filter(country=Office.current().party)
+    party = Office.current().party
+    ours = cells.filter(country=party)
     if pending := ours.filter(verdict=Verdict.PENDING).count():
         raise Refused(_("%d cells are still being checked. Try again when that is done.") % pending)
     needing = having_standing(ours, NEEDING_A_REQUEST)
@@ -79,8 +84,12 @@ def draft_where_needed(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     else:
         waiting = Request.objects.filter(status=Status.DRAFT, assignments__cell__in=ours)
         drafted = Drafted(requests=list(waiting.distinct()), existing=True)
-    if failed := list(ours.filter(verdict=Verdict.FAILED)):
-        drafted.left_out.append(f"{names(failed)}: {_('the check failed')}.")
+    # These look as if they needed nothing, but nobody knows that yet.
+    undecided = Q(verdict=Verdict.FAILED, country=party) | Q(whose=Whose.IN_DOUBT)
+    for unsettled in (cells.filter(undecided), marginal.waiting(cells)):
+        for reason, found in reasons_for(unsettled).items():
+            if reason.needs_attention:
+                drafted.left_out.append(f"{names(found)}: {reason.text}")
     return drafted
 
 
@@ -93,7 +102,7 @@ def drafts_of_just(cells: QuerySet[Cell]) -> Drafted:
             found.requests.append(request)
         else:
             why = _("already in draft %s, with cells that are not in this file") % request
-            found.left_out.append(f"{names(own)}: {why}.")
+            found.left_out.append(f"{names(own, most=len(own))}: {why}.")
     unanswered = held.filter(outcome=Outcome.UNANSWERED).values("request")
     for request in Request.objects.filter(pk__in=unanswered, status=Status.UNDELIVERED):
         found.left_out.append(_("%s is undelivered. Send it again from its page.") % request)

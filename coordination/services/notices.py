@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
+from coordination.findings import is_marginal
 from coordination.models import Assignment, Direction, Request
 from coordination.status import Outcome, Status
+from office.errors import Refused
 from office.models import Office
+from radio.terrain import Terrain
 from stations.files.notice_writer import write_notices
 from stations.files.notices import Action, Notice, group_sectors
+from stations.services.context import current_context
 
 
 def standing_assignments(**cells: Any) -> dict[int, Assignment]:
@@ -55,8 +59,19 @@ def notices_for(request: Request, assignments: Sequence[Assignment]) -> bytes:
     ]
     office = Office.current()
     return write_notices(
-        notices, administration=office.party, sent_on=request.today, email=office.email
+        notices,
+        administration=office.party,
+        sent_on=request.today,
+        email=office.email,
+        terrain=_terrain() if office.use_terrain else None,
     )
+
+
+def _terrain() -> Terrain | None:
+    try:
+        return current_context().terrain
+    except Refused:
+        return None  # a lost model must not stop a withdrawal; the altitude is then not known
 
 
 def _notice(
@@ -86,10 +101,10 @@ def _notice(
 def _figures(assignments: list[Assignment]) -> list[str]:
     return [
         f"Predicted for {each.name}, {test.title}: {test.field_dbuvm:.1f} dBuV/m, "
-        f"level {test.limit_dbuvm:.1f}"
+        f"level {test.limit_dbuvm:.1f}{', marginal' if is_marginal(result) else ''}"
         for each in assignments
-        if each.checked
-        for test in each.checked.tests
+        if (result := each.checked)
+        for test in result.tests
     ]
 
 

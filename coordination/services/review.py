@@ -1,12 +1,14 @@
 """A draft as it would go out now, with what stands in its way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
+from coordination.findings import is_marginal, warnings_of
 from coordination.items import missing_items
 from coordination.models import Assignment, Request
+from coordination.refusals import refusals_of
 from coordination.services.drafts import arrangement_of
 from coordination.services.notices import name_notices, standing_assignments
 from coordination.services.request_letter import request_letter
@@ -15,7 +17,7 @@ from coordination.status import NO_DAY_0, PENDING
 from correspondence.proof import Letter
 from office.models import Office
 from office.services.versions import in_force
-from office.wording import names
+from office.wording import names, written
 from stations.models import Cell
 from stations.services.staleness import stale_among
 
@@ -29,6 +31,7 @@ class Review:
     notes: list[str] = field(default_factory=list)
     fingerprint: str = ""  # of the letter; a confirmation carries it
     letter: Letter | None = None
+    warnings: list[str] = field(default_factory=list)  # earlier refusals, then all of the PDF's
 
 
 def review_draft(request: Request) -> Review:
@@ -44,6 +47,7 @@ def review_draft(request: Request) -> Review:
     review = Review(assignments, stale_among(cells), missing_items(cell.data for cell in cells))
     _find_obstacles(request, review, cells)
     _add_notes(review, cells)
+    review.warnings = [*_of_refusals(request, assignments), *_of_checks(assignments)]
     review.letter = request_letter(request, assignments)
     review.fingerprint = review.letter.digest
     return review
@@ -80,7 +84,29 @@ def _add_notes(review: Review, cells: list[Cell]) -> None:
         restart = _("Their clock there stops, and starts again with this request.")
         text = note % {"old": reference, "cells": names(found)}
         review.notes.append(f"{text} {restart}" if pending else text)
-    if free := [cell for cell in cells if cell.verdict == "free" and cell not in review.stale]:
-        review.notes.append(
-            _("Free without coordination, and sent all the same: %s.") % names(free)
-        )
+    free = [cell for cell in cells if cell.verdict == "free" and cell not in review.stale]
+    if clear := [cell for cell in free if not is_marginal(cell.result)]:
+        note = _("Free without coordination, and sent all the same: %s.")
+        review.notes.append(note % names(clear))
+    if marginal := [cell for cell in free if is_marginal(cell.result)]:
+        note = _("Under the level, but marginal, so the letter asks for agreement to them: %s.")
+        review.notes.append(note % names(marginal))
+
+
+def _of_refusals(request: Request, assignments: list[Assignment]) -> Iterator[str]:
+    for refusal, refused in refusals_of(request, assignments).items():
+        if refusal.louder:
+            text = _("Refused on %(day)s in %(old)s, and now asked for with more power.")
+        else:
+            text = _("Refused on %(day)s in %(old)s, and not changed since.")
+        sentences = [
+            text % {"day": written(refusal.refused_on), "old": refusal.reference},
+            _("The letter cites that refusal."),
+            _("Their reason: %s") % refusal.reason if refusal.reason else "",
+        ]
+        yield f"{names(refused)}: {' '.join(sentences)}".strip()
+
+
+def _of_checks(assignments: list[Assignment]) -> Iterator[str]:
+    for warning in warnings_of([each.checked for each in assignments]):
+        yield f"{names(assignments[number - 1] for number in warning.numbers)}: {warning.text}"

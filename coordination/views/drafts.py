@@ -29,7 +29,8 @@ ROWS_A_PAGE = 100
 
 
 def _ids(http: HttpRequest, name: str) -> list[int]:
-    values = http.POST.getlist(name)
+    """A long choice may come as one value, joined with commas."""
+    values = [each for value in http.POST.getlist(name) for each in value.split(",")]
     if not all(each.isdecimal() and len(each) < 10 for each in values):
         raise Refused(_("That is not a choice that this page offers."))
     return [int(each) for each in values]

@@ -1,5 +1,6 @@
 import json
 import socket
+from zipfile import ZipFile
 
 import pytest
 from click.testing import CliRunner
@@ -12,6 +13,7 @@ from stations.files.writer import cells_csv
 from stations.models import Cell
 from tests.support.cells import cell_data
 from tests.support.cli import borderband
+from tests.support.register import msi
 
 
 @pytest.fixture
@@ -103,3 +105,13 @@ def test_the_demo_has_requests_at_every_stage_and_sends_nothing(
     assert stages == set(Status) - {Status.QUEUED}  # which the next sweep would end
     assert Request.objects.filter(direction="incoming").count() == 3
     assert smtp.envelopes == []
+
+
+def test_request_takes_a_folder_of_patterns_into_the_library(desk, run, tmp_path):
+    (folder := tmp_path / "patterns").mkdir()
+    file = cells_csv([cell_data(pattern="panel.msi")])
+    empty = run("request", "--patterns", str(folder), file=file)
+    assert (empty.exit_code, "no antenna pattern" in empty.stderr) == (2, True)
+    with ZipFile(folder / "vendor.zip", "w") as archive:
+        archive.writestr("panel.msi", msi())
+    assert run("request", "--patterns", str(folder), file=file).stdout == "LVA-2027-0001\n"

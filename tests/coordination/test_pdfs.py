@@ -11,9 +11,11 @@ from coordination.services.previews import preview_pdf
 from coordination.services.sending import send_request
 from office.models import Office
 from stations.models import RecordedBlock
+from stations.services.library import add_pattern
 from tests.support.cells import cell_data
 from tests.support.desk import alerts, status
 from tests.support.people import OFFICER
+from tests.support.register import msi
 from tests.support.smtp import attachments_of
 
 
@@ -93,3 +95,13 @@ def test_the_request_gives_an_nr_cells_antenna_frame_and_ssb(desk, monkeypatch):
     text = " ".join(read(pdfs.render_document(preview_pdf(request=desk.draft(cell))))[1])
     assert "1 NR, AAS 7 20 65 / 7 0 / 4 – – – –" in text
     assert "1 yes 30 kHz as in the Arrangement 2318.4 40 multi" in text
+
+
+def test_a_frozen_result_is_drawn_from_the_pattern_that_it_was_made_with(desk):
+    add_pattern(file_name="panel.msi", content=msi(), actor=OFFICER)
+    request = desk.send(cell_data(pattern="panel.msi"))
+    assignment = request.assignments.get()
+    frozen = assignment.frozen, assignment.checked, request.arrangement
+    drawn = figures_of(*frozen)
+    add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=OFFICER)
+    assert figures_of(*frozen) == drawn != {}
