@@ -8,7 +8,8 @@ from django.http import HttpRequest
 
 from borderband.health import sweep_faults
 from office.models import Office
-from office.services.restored import restored_from
+from office.services.clock import clock_went_back_from
+from office.services.restored import is_copy, restored_from
 
 
 def page(request: HttpRequest) -> dict[str, Any]:
@@ -18,4 +19,6 @@ def page(request: HttpRequest) -> dict[str, Any]:
         "office": office,
         "banners": partial(sweep_faults, office),
         "restored_from": restored_from,
+        "is_copy": is_copy,
+        "clock_went_back_from": clock_went_back_from,
     }

@@ -15,8 +15,9 @@ from correspondence.models import OutgoingMail
 from correspondence.services.mailbox import mailbox_status
 from correspondence.smtp import can_send
 from office.models import Heartbeat, Office
+from office.services.clock import SWEEP_HEARTBEAT, clock_went_back_from
 
-HEARTBEAT = "sweep"
+HEARTBEAT = SWEEP_HEARTBEAT
 MAIL_PATIENCE = timedelta(minutes=15)
 
 
@@ -52,7 +53,7 @@ def _broker() -> bool:
 
 def _sweep() -> bool:
     has_run = Heartbeat.objects.filter(name=HEARTBEAT).exists()
-    return has_run and not sweep_faults(Office.objects.first())
+    return has_run and not sweep_faults(Office.objects.first()) and not clock_went_back_from()
 
 
 def _mailbox() -> bool | None:

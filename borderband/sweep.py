@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Max
 from django.utils import timezone
 
+from borderband.clock import check_clock, tell_of_gap
 from borderband.digest import send_digests
 from borderband.health import HEARTBEAT
 from coordination import tasks as request_tasks
@@ -45,7 +46,11 @@ def sweep(*, with_workers: bool = False) -> list[str]:
     """Returns what failed. Without workers, the long work is done here too."""
     now, failures = timezone.now(), []
     if Office.objects.exists():
+        if not check_clock():
+            send_due()  # which lets only mail to staff go while the clock is in doubt
+            return []
         parts: dict[str, Callable[[], object]] = {
+            "gap": tell_of_gap,
             "mailbox": read_mailbox,
             "sorting": sort_pending,
             "deliveries": report_changes,

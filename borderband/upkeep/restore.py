@@ -15,14 +15,18 @@ from borderband.upkeep.gap import SKIPPED_REFERENCES, guard_gap, is_move
 from borderband.upkeep.schema import Schema
 from office.access import COMMAND_LINE
 from office.errors import Refused
-from office.models import Event, Office, User
+from office.models import Event, Heartbeat, Office, User
 from office.services.files import keep
 from office.services.history import record
+from office.services.restored import COPY_MARK
 from office.wording import written_moment
 
 
-def restore(path: Path, *, hold: bool | None = None) -> Manifest:
-    """`hold`: the office may have worked on after the backup. By default its age decides."""
+def restore(path: Path, *, hold: bool | None = None, copy: bool = False) -> Manifest:
+    """`hold`: the office may have worked on after the backup. By default its age decides.
+
+    `copy`: the installation is for trials, and is cut off from mail for good.
+    """
     with reading(path) as archive:
         made_at = _made_at(archive.manifest)
         hold = not is_move(made_at) if hold is None else hold
@@ -37,7 +41,7 @@ def restore(path: Path, *, hold: bool | None = None) -> Manifest:
         for content in archive.files():
             keep(content)
         schema.create()
-        _fill(archive, models, made_at if hold else None)
+        _fill(archive, models, made_at if hold else None, copy=copy)
     call_command("migrate", verbosity=0, interactive=False)
     if hold:
         text = (
@@ -45,6 +49,9 @@ def restore(path: Path, *, hold: bool | None = None) -> Manifest:
             f"year's references skip {SKIPPED_REFERENCES} numbers."
         )
         record(subject=Office.key, action="restored", text=text, actor=COMMAND_LINE)
+    if copy:
+        text = "Restored as a copy for trials. It sends no mail and reads no mailbox."
+        record(subject=Office.key, action="copied", text=text, actor=COMMAND_LINE)
     return archive.manifest
 
 
@@ -83,7 +90,9 @@ def _make_room() -> None:
     present.drop()
 
 
-def _fill(archive: Archive, models: dict[str, tables.Model], gap_from: datetime | None) -> None:
+def _fill(
+    archive: Archive, models: dict[str, tables.Model], gap_from: datetime | None, *, copy: bool
+) -> None:
     place = ""
     try:
         with transaction.atomic():
@@ -96,6 +105,8 @@ def _fill(archive: Archive, models: dict[str, tables.Model], gap_from: datetime 
                     tables.set_last_id(models[name], table.last_id)
             if gap_from:
                 guard_gap(models, gap_from)
+            if copy:
+                models[Heartbeat._meta.db_table]._base_manager.get_or_create(name=COPY_MARK)
             place = "A reference between tables"  # checked on commit
     except (DataError, IntegrityError, ValidationError, ValueError) as error:
         cause = str(error).splitlines()[0]

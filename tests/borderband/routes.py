@@ -17,7 +17,7 @@ _TABLE = {
             mfa_index mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp
             mfa_view_recovery_codes mfa_generate_recovery_codes mfa_download_recovery_codes
         """,
-        (VIEWER, OFFICER): "restored",
+        (VIEWER, OFFICER): "restored clock",
     },
     "office": {
         (ANYONE, ANYONE): "setup",

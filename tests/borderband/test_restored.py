@@ -8,11 +8,13 @@ from django.utils import timezone
 
 from borderband.upkeep.gap import guard_gap, is_move
 from coordination.models import Request
+from correspondence.services.mailbox import mailbox_status
 from office.errors import Refused
-from office.models import Office, Role
+from office.models import Heartbeat, Office, Role, User
 from office.services.history import history_of
+from office.services.passwords import mail_password_link
 from office.services.references import next_reference
-from office.services.restored import confirm_records, restored_from
+from office.services.restored import COPY_MARK, confirm_records, restored_from
 from stations.files.writer import cells_csv
 from tests.support.cells import cell_data
 from tests.support.desk import day, fresh, mail_from_them, outcomes, status
@@ -112,3 +114,14 @@ def test_an_officer_confirms_in_the_browser(page):
     click(page, "Let deeming go on")
     assert "Deeming goes on" in shown(page) and page.get_by_text("Restored from").count() == 0
     assert history_of(Office.key).last().actor == "administrator@lva.example"
+
+
+def test_a_copy_is_marked_before_sign_in_and_uses_no_mail_server(desk, client, settings):
+    settings.IMAP_URL = desk.smtp.url.replace("smtp:", "imap:")
+    Heartbeat.objects.create(name=COPY_MARK)
+    assert "This is a copy for trials" in client.get("/accounts/login/").text
+    assert not mailbox_status().configured
+    settings.EMAIL_BACKEND = "correspondence.backend.Backend"
+    assert not mail_password_link(User.objects.get())
+    desk.send("A")
+    assert (desk.letters(), desk.staff_subjects()) == ([], [])
