@@ -7,11 +7,14 @@ from typing import Any
 from django.conf import settings
 from django.template.loader import render_to_string
 
+from office.fonts import printable
 from office.models import Office, StoredFile
 
 
 def data_url(content: bytes, content_type: str) -> str:
     """The only way into a PDF for a picture."""
+    if content_type == "image/svg+xml":
+        content = printable(content.decode()).encode()
     return f"data:{content_type};base64,{base64.b64encode(content).decode()}"
 
 
@@ -23,9 +26,8 @@ def render_pdf(
 
     office = Office.current()
     logo = data_url(office.logo.read(), office.logo.content_type) if office.logo else ""
-    html = render_to_string(
-        template, {"office": office, "logo": logo, "demo": settings.DEMO, **context}
-    )
+    values = {"office": office, "logo": logo, "demo": settings.DEMO, **context}
+    html = printable(render_to_string(template, values))
     # The default fetcher would read local files and other hosts.
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     content: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
