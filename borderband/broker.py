@@ -4,7 +4,6 @@ The stock transport creates a message's file and then fills it, so a polling wor
 empty and stop.
 """
 
-import os
 import time
 import uuid
 from pathlib import Path
@@ -17,8 +16,11 @@ from kombu.utils.json import dumps
 class Channel(filesystem.Channel):
     def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         stem = Path(self.data_folder_out) / f"{time.time_ns()}_{uuid.uuid4()}"
-        stem.write_text(dumps(payload), encoding="utf-8")
-        os.replace(stem, f"{stem}.{queue}.msg")  # noqa: PTH105
+        try:
+            stem.write_text(dumps(payload), encoding="utf-8")
+            stem.replace(f"{stem}.{queue}.msg")
+        finally:
+            stem.unlink(missing_ok=True)  # half a message, if the disk is full
 
 
 class Transport(filesystem.Transport):

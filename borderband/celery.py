@@ -18,7 +18,8 @@ app.conf.update(
     # Checks, imports and PDFs have a queue of their own, so that none can delay a reminder.
     task_default_queue="long",
     task_routes={
-        f"{name}.tasks.*": {"queue": "clock"} for name in ("borderband", "correspondence")
+        "borderband.tasks.sweep": {"queue": "clock"},
+        "correspondence.tasks.*": {"queue": "clock"},
     },
     task_ignore_result=True,
     CELERY_DB_REUSE_MAX=1000,  # else each task connects anew, which costs more than a reminder
@@ -43,10 +44,15 @@ app.conf.update(
 )
 if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL
-    app.conf.broker_transport_options = {"socket_connect_timeout": 3, "max_retries": 0}
+    # A Redis that accepts and never answers must not hold a page. The sweep finds the work later.
+    app.conf.broker_transport_options = {
+        "socket_connect_timeout": 3,
+        "socket_timeout": 3,
+        "max_retries": 0,
+    }
 else:
     _folder = settings.HOME / "queue"
-    _folder.mkdir(exist_ok=True)
+    _folder.mkdir(exist_ok=True, mode=0o700)
     app.conf.broker_url = "filesystem://localhost/"
     app.conf.broker_transport = "borderband.broker:Transport"
     app.conf.broker_transport_options = {

@@ -1,23 +1,29 @@
 """Whether the parts that keep the deadlines are alive."""
 
 import os
-from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import connection
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from borderband.celery import app
+from borderband.probes import ask_all
+from borderband.upkeep.nightly import backup_is_sound
 from correspondence.models import OutgoingMail
+from correspondence.services.alerts import tell_staff
 from correspondence.services.mailbox import mailbox_status
 from correspondence.smtp import can_send
+from office.disk import last_free_bytes
 from office.models import Heartbeat, Office
 from office.services.clock import SWEEP_HEARTBEAT, clock_went_back_from
+from office.services.files import files_are_usable
 
 HEARTBEAT = SWEEP_HEARTBEAT
+_LONG_WORK = "long work"
 MAIL_PATIENCE = timedelta(minutes=15)
 
 
@@ -27,15 +33,57 @@ def _patience() -> timedelta:
 
 def sweep_faults(office: Office | None) -> list[str]:
     """For the banner on every page: deadlines pass unnoticed while the sweep does not run."""
-    beat = Heartbeat.objects.filter(name=HEARTBEAT).first() or Heartbeat()
-    last = beat.succeeded_at or (office.set_up_at if office else timezone.now())
-    if last < timezone.now() - _patience():
+    beats = Heartbeat.objects.in_bulk([HEARTBEAT, _LONG_WORK])
+    sweep, long_work = (beats.get(name, Heartbeat()) for name in (HEARTBEAT, _LONG_WORK))
+    last = sweep.succeeded_at or (office.set_up_at if office else timezone.now())
+    disk = _disk_warning()
+    if _is_late(last):
         text = _(
             "The scheduler has not run since %s. No reminder goes and no mail is read until an "
             "administrator starts it again."
         )
-        return [text % date_format(timezone.localtime(last), "DATETIME_FORMAT")]
-    return [_("Part of the scheduled work fails: %s") % beat.error] if beat.error else []
+        if disk:  # then that is the likely cause, and starting it again would not help
+            text = _("No reminder has gone and no mail has been read since %s.")
+        return [f"{disk} {text % _moment(last)}".strip()]
+    faults = [disk, sweep.error and _("Part of the scheduled work fails: %s") % sweep.error]
+    if long_work.succeeded_at and _is_late(long_work.succeeded_at):
+        text = _(
+            "No check, import or PDF has been finished since %s. An administrator should look at "
+            "the worker that does them."
+        )
+        faults.append(text % _moment(long_work.succeeded_at))
+    return [each for each in faults if each]
+
+
+def note_long_work() -> None:
+    """Checks, imports and PDFs are being done."""
+    now = timezone.now()
+    if not Heartbeat.objects.filter(name=_LONG_WORK).update(succeeded_at=now):
+        Heartbeat.objects.get_or_create(name=_LONG_WORK, defaults={"succeeded_at": now})
+
+
+def watch_disk() -> None:
+    """Mail staff once a day while the disk is nearly full. Pages show it as a banner."""
+    if text := _disk_warning():
+        title = "The server's disk is nearly full"
+        tell_staff(key=f"disk:{timezone.localdate()}", title=title, text=text, url=reverse("desk"))
+
+
+def _disk_warning() -> str:
+    if (free_bytes := last_free_bytes()) is None:
+        return ""
+    return _(
+        "The server's disk has only %d MB free. When it is full, nothing can be saved and no "
+        "deadline is kept. An administrator must make room."
+    ) % (free_bytes // 10**6)
+
+
+def _is_late(moment: datetime | None) -> bool:
+    return moment is None or moment < timezone.now() - _patience()
+
+
+def _moment(moment: datetime) -> str:
+    return date_format(timezone.localtime(moment), "DATETIME_FORMAT")
 
 
 def _database() -> bool:
@@ -52,16 +100,18 @@ def _broker() -> bool:
 
 
 def _sweep() -> bool:
-    has_run = Heartbeat.objects.filter(name=HEARTBEAT).exists()
-    return has_run and not sweep_faults(Office.objects.first()) and not clock_went_back_from()
+    beat = Heartbeat.objects.filter(name=HEARTBEAT).first() or Heartbeat()
+    return not (_is_late(beat.succeeded_at) or beat.error or clock_went_back_from())
+
+
+def _long_worker() -> bool:
+    beat = Heartbeat.objects.filter(name=_LONG_WORK).first() or Heartbeat()
+    return not _is_late(beat.succeeded_at)
 
 
 def _mailbox() -> bool | None:
     status = mailbox_status()
-    if not status.configured:
-        return None
-    read = status.last_good_read
-    return not status.error and read is not None and read >= timezone.now() - _patience()
+    return not (status.error or _is_late(status.last_good_read)) if status.configured else None
 
 
 def _outbox() -> bool | None:
@@ -74,18 +124,19 @@ def _outbox() -> bool | None:
 
 def health() -> dict[str, str]:
     """ "ok", "failing" or "not configured" for each part, and no detail: anyone may ask."""
-    parts: dict[str, Callable[[], bool | None]] = {
-        "database": _database,
-        "broker": _broker,
-        "sweep": _sweep,
-        "mailbox": _mailbox,
-        "outbox": _outbox,
-    }
-    return {name: _state(check) for name, check in parts.items()}
-
-
-def _state(check: Callable[[], bool | None]) -> str:
-    try:
-        return {True: "ok", False: "failing", None: "not configured"}[check()]
-    except Exception:
-        return "failing"
+    answers = ask_all(
+        {
+            "database": _database,
+            "office": Office.objects.exists,
+            "files": files_are_usable,
+            "disk": lambda: last_free_bytes() is None,
+            "broker": _broker,
+            "sweep": _sweep,
+            "long_worker": _long_worker,
+            "mailbox": _mailbox,
+            "outbox": _outbox,
+            "backup": backup_is_sound,
+        }
+    )
+    states = {True: "ok", False: "failing", None: "not configured"}
+    return {name: states[answer] for name, answer in answers.items()}

@@ -13,12 +13,18 @@ def database_session() -> Iterator[None]:
     from django.core.exceptions import ImproperlyConfigured
     from django.db import OperationalError, ProgrammingError
 
+    from office.disk import is_disk_full
+
     start_django()
     try:
         yield
     except (Refused, ImproperlyConfigured) as error:
         raise BadInput(str(error)) from error
-    except (OperationalError, ProgrammingError) as error:
+    except (OperationalError, ProgrammingError, OSError) as error:
+        if is_disk_full(error):
+            raise BadInput("The disk is full. Make room, and run this again.") from error
+        if isinstance(error, OSError):
+            raise
         raise BadInput(
             f"The database cannot be used: {str(error).splitlines()[0]}\n"
             "Check BORDERBAND_HOME and DATABASE_URL, and that `borderband migrate` has run."

@@ -7,7 +7,13 @@ from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
 from borderband.environment import Environment, load_file
-from borderband.home import home_folder, secret_key
+from borderband.home import (
+    home_folder,
+    keep_database_private,
+    keep_private,
+    secret_key,
+    served_port,
+)
 
 _env = Environment()
 
@@ -29,10 +35,17 @@ EMAIL_URL = _real.text("EMAIL_URL")
 IMAP_URL = _real.text("IMAP_URL")
 REDIS_URL = _real.redis("REDIS_URL")
 DATABASES = {"default": _real.database("DATABASE_URL", default=HOME / "db.sqlite3")}
-_PORT = _env.whole("BORDERBAND_PORT", 8000, least=1, most=65535)
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    keep_database_private(Path(DATABASES["default"]["NAME"]))
+keep_private(HOME / "files", HOME / "queue", HOME / ".env")
+_PORT = _env.whole("BORDERBAND_PORT", served_port(HOME), least=1, most=65535)
 SITE_URL = _real.site("BORDERBAND_URL") or f"http://127.0.0.1:{_PORT}"
 SWEEP_SECONDS = _env.number("BORDERBAND_SWEEP_SECONDS", 60, least=0.1, most=3600)
 CLAIM_SECONDS = _env.number("BORDERBAND_CLAIM_SECONDS", 300, least=0.1, most=86400)
+BACKUP_FOLDER = _real.text("BORDERBAND_BACKUP_FOLDER")
+if BACKUP_FOLDER and not Path(BACKUP_FOLDER).is_absolute():
+    raise ImproperlyConfigured("BORDERBAND_BACKUP_FOLDER must be a full path, starting with /.")
+BACKUP_KEEP = _real.whole("BORDERBAND_BACKUP_KEEP", 14, least=1, most=3650)
 REQUIRE_TWO_FACTOR = _real.flag("BORDERBAND_REQUIRE_TWO_FACTOR")
 OPENID_PROVIDERS = _real.openid_providers("BORDERBAND_OIDC")
 
@@ -98,6 +111,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "office.middleware.TwoFactorMiddleware",
     "office.middleware.RefusalMiddleware",
+    "office.downloads.DownloadLogMiddleware",
 ]
 
 CACHES = {

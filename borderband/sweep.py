@@ -5,12 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from celery import signature
 from django.db.models import Max
 from django.utils import timezone
 
 from borderband.clock import check_clock, tell_of_gap
 from borderband.digest import send_digests
-from borderband.health import HEARTBEAT
+from borderband.health import HEARTBEAT, note_long_work, watch_disk
+from borderband.upkeep.nightly import back_up_nightly, backup_is_due
 from coordination import tasks as request_tasks
 from coordination.services.deadlines import keep_deadlines, stop_unsent_requests
 from coordination.services.documents import due_documents
@@ -31,6 +33,8 @@ from stations.services.staleness import notice_changes
 from stations.tasks import check_chunk, work_on_import
 
 logger = logging.getLogger(__name__)
+
+_PING_SECONDS = 300  # after that, a later ping has taken its place
 
 # What each task of the long queue still has to do, by the database. Documents first: mail waits.
 _LONG_WORK: list[tuple[Callable[[], list[int]], Any]] = [
@@ -63,7 +67,9 @@ def sweep(*, with_workers: bool = False) -> list[str]:
             "digests": send_digests,
             "stale checks": notice_changes,
             "long work": partial(_long_work, with_workers),
+            "disk": watch_disk,
             "outbox": _outbox,
+            "backup": partial(_back_up, with_workers),
         }
         for name, part in parts.items():
             try:
@@ -82,7 +88,18 @@ def _long_work(with_workers: bool) -> None:
         due, task = kind
         for_each(due(), partial(enqueue, task) if with_workers else task)
 
+    if with_workers:
+        enqueue(signature("borderband.tasks.ping", expires=_PING_SECONDS))
+    else:
+        note_long_work()
     for_each(_LONG_WORK, start)
+
+
+def _back_up(with_workers: bool) -> None:
+    if not with_workers:
+        back_up_nightly()
+    elif backup_is_due():
+        enqueue(signature("borderband.tasks.back_up"))
 
 
 def _outbox() -> None:

@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+handler500 = "borderband.views.errors.server_error"
+
 urlpatterns = [
     path("", include("borderband.views.urls")),
     path("accounts/", include("office.account_urls")),

@@ -12,10 +12,11 @@ FROM python:3.11-slim-bookworm
 # hadolint ignore=DL3008
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
-        fonts-dejavu-core libexpat1 libharfbuzz-subset0 libpango-1.0-0 libpangoft2-1.0-0 \
+        fontconfig fonts-dejavu-core libexpat1 libharfbuzz-subset0 \
+        libpango-1.0-0 libpangoft2-1.0-0 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home borderband \
-    && install -d -o borderband -g borderband -m 700 /data
+    && install -d -o borderband -g borderband -m 700 /data /backups
 COPY --from=build /opt/borderband /opt/borderband
 ENV PATH=/opt/borderband/bin:$PATH BORDERBAND_HOME=/data PYTHONUNBUFFERED=1
 USER 10001

@@ -4,8 +4,12 @@ x-app: &app
   environment:
     DATABASE_URL: postgres://borderband:${POSTGRES_PASSWORD:?Set it in docker/.env}@postgres/borderband
     REDIS_URL: redis://redis:6379/0
+    BORDERBAND_BACKUP_FOLDER: /backups
   volumes:
     - home:/data
+    - backups:/backups
+    # In the office settings, the terrain folder is then /terrain.
+    - ${TERRAIN_FOLDER:-terrain}:/terrain:ro
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -13,6 +17,11 @@ x-app: &app
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}
+
+x-check: &check
+  interval: 60s
+  timeout: 20s
+  start_period: 120s
 
 services:
   postgres:
@@ -55,6 +64,9 @@ services:
     command: gunicorn borderband.wsgi --bind=0.0.0.0:8000 --config=python:borderband.web
     ports:
       - 127.0.0.1:8000:8000
+    healthcheck:
+      <<: *check
+      test: [CMD, borderband, health, "--url=http://127.0.0.1:8000", database, files]
 
   # The sweep and mail. They have their own workers, so that no long job delays a reminder.
   clock:
@@ -62,6 +74,9 @@ services:
     command: >-
       celery --app borderband.celery worker --queues=clock --hostname=clock@%h --concurrency=2
       --without-mingle --without-gossip --without-heartbeat
+    healthcheck:
+      <<: *check
+      test: [CMD, borderband, health, broker, sweep]
 
   # Checks, imports and PDFs. This is the one to scale.
   long:
@@ -69,6 +84,9 @@ services:
     command: >-
       celery --app borderband.celery worker --queues=long --hostname=long@%h --concurrency=2
       --without-mingle --without-gossip --without-heartbeat
+    healthcheck:
+      <<: *check
+      test: [CMD, borderband, health, broker, long_worker]
 
   beat:
     <<: *app
@@ -76,5 +94,7 @@ services:
 
 volumes:
   home:
+  backups:
+  terrain:
   postgres:
   redis:

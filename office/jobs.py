@@ -21,7 +21,7 @@ def enqueue(task: Any, *arguments: int) -> None:
     def publish() -> None:
         try:
             task.delay(*arguments)
-        except KombuError as error:
+        except (KombuError, OSError) as error:
             logger.warning("%s waits for the next sweep: %s", task.name, error)
 
     transaction.on_commit(publish)

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from office.views import details, files, profile, setup, users, versions
+from office.views import details, downloads, files, profile, setup, users, versions
 
 app_name = "office"
 urlpatterns = [
     path("setup/<token>/", setup.first_start, name="setup"),
     path("files/<int:pk>/", files.download, name="file"),
+    path("downloads/", downloads.downloads, name="downloads"),
     path("settings/", details.edit, name="settings"),
     path("users/", users.index, name="users"),
     path("users/add/", users.add, name="add_user"),

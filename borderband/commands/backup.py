@@ -1,3 +1,4 @@
+import os
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -8,18 +9,23 @@ from borderband.startup import BadInput
 
 
 @click.command("backup")
-@click.argument("target", type=click.Path(path_type=Path), default=".")
-def command(target: Path) -> None:
+@click.argument("target", type=click.Path(), default=".")
+def command(target: str | Path) -> None:
     """Write the database and the stored files to one archive, while the app runs.
 
-    TARGET is a new file, or a folder in which the archive is named after the time.
+    TARGET is a new file, or a folder in which the archive is named after the time. A folder that
+    does not exist yet is made if its name ends in a slash.
     """
-    if target.is_dir():
+    is_folder = str(target).endswith(("/", os.sep)) or Path(target).is_dir()
+    target = Path(target)
+    if is_folder:
         target /= f"borderband-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.zip"
     with database_session():
         from borderband.upkeep.backup import back_up
 
         try:
+            if is_folder:
+                target.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             manifest = back_up(target)
         except OSError as error:
             raise BadInput(f"Cannot write {target}: {error.strerror}.") from error

@@ -1,9 +1,11 @@
 import os
 import socket
 import sys
+from pathlib import Path
 
 import click
 
+from borderband.home import home_folder, note_served_port
 from borderband.installation import database_session
 from borderband.processes import supervise
 from borderband.startup import BadInput
@@ -21,7 +23,8 @@ def command(port: int, demo: bool) -> None:
     if demo:
         os.environ["BORDERBAND_DEMO"] = "1"
     with database_session():
-        _prepare()
+        _prepare(port)
+        _leave_the_users_folder()
     supervise(_commands(port), is_ready=lambda: _answers(port), when_ready=_greet)
 
 
@@ -33,17 +36,30 @@ def _require_free(port: int) -> None:
         raise BadInput(message) from error
 
 
-def _prepare() -> None:
+def _prepare(port: int) -> None:
     from django.conf import settings
     from django.core.management import call_command
     from django.db import connections
 
+    note_served_port(settings.HOME, port)
     call_command("migrate", verbosity=0, interactive=False)
     if settings.DEMO:
         from borderband.demo import fill_demo
 
         fill_demo(say=click.echo)
     connections.close_all()
+
+
+def _leave_the_users_folder() -> None:
+    """gunicorn and Celery import from their working folder first, where any stations.py may lie."""
+    from django.conf import settings
+
+    os.environ["BORDERBAND_HOME"] = str(home_folder())
+    database = settings.DATABASES["default"]
+    if os.environ.get("DATABASE_URL", "").startswith("sqlite") and not settings.DEMO:
+        database["NAME"] = Path(str(database["NAME"])).resolve()
+        os.environ["DATABASE_URL"] = f"sqlite:///{database['NAME']}"
+    os.chdir(Path(__file__).resolve().parents[2])
 
 
 def _commands(port: int) -> dict[str, list[str]]:

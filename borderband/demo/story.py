@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 
-import time_machine
 from django.db import transaction
 from django.utils import timezone
 
+from borderband.demo.clock import as_if_at
 from borderband.demo.invented import OFFICER, OURS, THEIRS, site, their_mail
 from borderband.demo.others import agree_between_operators, complain
 from borderband.startup import work_without_workers
@@ -66,7 +66,7 @@ def fill_demo(say: Callable[[str], None]) -> None:
     morning = timezone.localtime().replace(hour=10, minute=0)
     with transaction.atomic():
         for days_ago, events in _story().items():
-            with time_machine.travel((morning - timedelta(days_ago)).timestamp()):
+            with as_if_at(morning - timedelta(days_ago)):
                 for event in events:
                     event()
                 if failures := sweep():

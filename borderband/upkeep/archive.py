@@ -78,7 +78,7 @@ class Archive:
 
 @contextmanager
 def writing(path: Path, manifest: Manifest) -> Iterator[Archive]:
-    """The file gets its name only once it is whole. Only its owner can read it."""
+    """The file gets its name only once it has been read back whole. Only its owner can read it."""
     if path.exists():
         raise Refused(f"{path} exists already.")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
@@ -90,7 +90,8 @@ def writing(path: Path, manifest: Manifest) -> Iterator[Archive]:
                 zip_file.writestr(_MANIFEST, json.dumps(asdict(manifest), indent=1))
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        with reading(draft):
+            draft.replace(path)
 
 
 @contextmanager

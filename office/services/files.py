@@ -7,6 +7,8 @@ import re
 import tempfile
 from pathlib import Path
 
+from django.conf import settings
+
 from office.models.files import StoredFile, path_of
 
 
@@ -30,9 +32,24 @@ def _write_once(path: Path, content: bytes) -> None:
     # On disk and whole before any row points to it.
     if path.exists() and path.read_bytes() == content:
         return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as draft:
-        draft.write(content)
-        draft.flush()
-        os.fsync(draft.fileno())
-    Path(draft.name).replace(path)
+    for folder in (path.parent.parent, path.parent):
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".")
+    try:
+        with os.fdopen(handle, "wb") as draft:
+            draft.write(content)
+            draft.flush()
+            os.fsync(draft.fileno())
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)  # half a file, if the disk is full
+
+
+def files_are_usable() -> bool:
+    """The first and the last stored file are there, and a new one can be written."""
+    stored = StoredFile.objects.order_by("pk").values_list("sha256", flat=True)
+    if not all(path_of(each).is_file() for each in (stored.first(), stored.last()) if each):
+        return False
+    root = Path(settings.FILES_ROOT)
+    with tempfile.TemporaryFile(dir=root if root.exists() else root.parent, buffering=0) as probe:
+        return bool(probe.write(b"probe"))

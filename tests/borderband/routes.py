@@ -24,7 +24,7 @@ _TABLE = {
         (VIEWER, VIEWER): "file profile calendar_feed add_token revoke_token arrangement",
         (ADMINISTRATOR, ADMINISTRATOR): """
             settings users add_user user set_password invite reset_two_factor cancel_arrangement
-            withdraw_cancellation
+            withdraw_cancellation downloads
         """,
     },
     "operators": {

@@ -27,6 +27,7 @@ def stack(tmp_path, smtp):
             DATABASE_URL=url,
             EMAIL_URL=smtp.url,
             BORDERBAND_URL=SITE,
+            BORDERBAND_BACKUP_FOLDER=tmp_path / "backups",
             BORDERBAND_SWEEP_SECONDS=2,
             BORDERBAND_LOG_LEVEL="info",
         )
@@ -40,13 +41,18 @@ def test_the_compose_files_commands_run_an_office(stack, smtp):
     assert stack.start("migrate").wait() == 0
     for name in SERVICES.keys() - {"migrate", "postgres"}:
         stack.start(name)
-    stack.wait_until(lambda: stack.ask("/health/").status_code == 200)
+    stack.wait_until(lambda: stack.ask("/health/").json()["sweep"] == "ok")
+    assert stack.ask("/health/").json()["office"] == "failing"
 
     setup = borderband("setup", **stack.settings).stdout.strip().removeprefix(SITE)
     office = {"party": "LVA", "our_email": OURS, "peer_email": THEIRS}
     answer = stack.post(setup, **office, email=CHIEF, password=PASSWORD, password_again=PASSWORD)
     assert [each.secure for each in answer.cookies if each.name == "borderband"] == [True]
     assert stack.ask("/static/borderband.css", headers=PROXIED).status_code == 200
+    stack.wait_until(lambda: stack.ask("/health/").status_code == 200)
+    assert len(list((stack.folder / "backups").iterdir())) == 1
+    for name in ("web", "clock", "long"):
+        assert stack.health_check(name) == 0
 
     sent = borderband("request", ROOT / "examples" / "cells.csv", "--send", **stack.settings)
     assert sent.returncode == 0, sent.stderr

@@ -55,8 +55,13 @@ def test_a_late_sweep_is_on_every_page_and_in_the_health_check(desk, viewer, cli
     assert "scheduler" not in viewer.get(reverse("stations:list")).text
     assert client.get(reverse("health")).json() == {
         "database": "ok",
+        "office": "ok",
+        "files": "ok",
+        "disk": "ok",
         "broker": "ok",
         "sweep": "ok",
+        "long_worker": "ok",
+        "backup": "not configured",
         "mailbox": "not configured",
         "outbox": "ok",
     }
@@ -71,7 +76,8 @@ def test_dead_servers_show_in_the_health_check_and_on_the_front_page(desk, viewe
     settings.REDIS_URL = f"redis://127.0.0.1:{free_port()}"
     desk.smtp.stop()
     desk.send()
-    failing = {name for name, it in viewer.get(reverse("health")).json().items() if it != "ok"}
+    parts = viewer.get(reverse("health")).json()
+    failing = {name for name, state in parts.items() if state == "failing"}
     assert failing == {"broker", "mailbox", "outbox"}
     page = viewer.get(reverse("desk")).text
     assert "The mailbox cannot be read." in page

@@ -45,6 +45,13 @@ class Stack:
             )
         return self.running[name]
 
+    def health_check(self, name):
+        """The exit status of the service's own check."""
+        _, _, *words = SERVICES[name]["healthcheck"]["test"]
+        words = [word.replace(":8000", f":{self.web_port}") for word in words]
+        command = [sys.executable, "-m", "borderband", *words]
+        return subprocess.run(command, env=environment(**self.settings), check=False).returncode
+
     def kill(self, name):
         process = self.running.pop(name)
         with suppress(ProcessLookupError):
