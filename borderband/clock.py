@@ -8,14 +8,13 @@ from datetime import date, datetime, timedelta
 
 from django.apps import apps
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from coordination.models import Request
 from coordination.services.deeming import reopen_early_deemings
-from coordination.status import Outcome
 from correspondence.models import OutgoingMail
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.smtp import can_send
@@ -90,11 +89,6 @@ def tell_of_gap() -> None:
         text=f"{text} If today is not {written(timezone.localdate())}, set the server's clock.",
         url=reverse("desk"),
     )
-
-
-def deemed_too_early() -> QuerySet[Request]:
-    deemed = Request.objects.filter(assignments__outcome=Outcome.DEEMED)
-    return deemed.filter(ends_on__gte=timezone.localdate()).distinct()
 
 
 @transaction.atomic

@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from redis import Redis
 
-from borderband.celery import app
 from borderband.probes import ask_all
 from borderband.upkeep.nightly import backup_is_sound
 from correspondence.models import OutgoingMail
@@ -24,6 +24,7 @@ from office.services.files import files_are_usable
 
 HEARTBEAT = SWEEP_HEARTBEAT
 _LONG_WORK = "long work"
+_REDIS_SECONDS = 10  # the answer is given long before; this only frees the thread that asked
 MAIL_PATIENCE = timedelta(minutes=15)
 
 
@@ -95,8 +96,8 @@ def _database() -> bool:
 def _broker() -> bool:
     if not settings.REDIS_URL:
         return os.access(settings.HOME / "queue", os.W_OK)
-    with app.connection_for_write(settings.REDIS_URL) as broker:
-        return bool(broker.ensure_connection(max_retries=0).default_channel.client.ping())
+    with Redis.from_url(settings.REDIS_URL, socket_timeout=_REDIS_SECONDS) as broker:
+        return bool(broker.ping())
 
 
 def _sweep() -> bool:

@@ -149,6 +149,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "office.rendering.FormRenderer"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 500  # a vendor's folder of antenna patterns
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]

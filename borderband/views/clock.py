@@ -8,7 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from borderband.clock import confirm_date, deemed_too_early
+from borderband.clock import confirm_date
+from coordination.services.deeming import deemed_too_early
 from office.access import Role, actor_of, requires
 from office.rendering import DateInput
 from office.services.clock import clock_went_back_from

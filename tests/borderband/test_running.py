@@ -38,8 +38,9 @@ def failing():
 
 
 @pytest.fixture
-def files(settings, tmp_path):
-    settings.FILES_ROOT = tmp_path / "files"
+def files(office, settings, tmp_path):
+    """A copy of the files folder, which a test may break."""
+    settings.FILES_ROOT = shutil.copytree(settings.FILES_ROOT, tmp_path / "files")
     return settings.FILES_ROOT
 
 
@@ -60,6 +61,7 @@ def test_a_files_folder_that_is_gone_fails_even_after_a_new_one_is_made(files, d
 
 def test_a_files_folder_that_takes_no_file_fails(files, desk):
     desk.sweep()
+    shutil.rmtree(files)
     files.write_text("in the folder's place, since root may write to any folder")
     assert failing() == {"files"}
 
@@ -108,7 +110,7 @@ def test_a_full_disk_is_named_as_the_cause_and_leaves_no_stray_file(files, sign_
     with (Path(__file__).parents[2] / "examples" / "cells.csv").open("rb") as upload:
         answer = client.post(reverse("stations:import"), {"file": upload})
     assert (answer.status_code, "disk is full" in answer.text) == (507, True)
-    assert [path for path in files.rglob("*") if path.is_file()] == []
+    assert list(files.rglob(".*")) == []
 
 
 @pytest.mark.django_db(transaction=True)
