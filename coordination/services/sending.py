@@ -16,7 +16,7 @@ from coordination.services.request_letter import (
     request_letter,
 )
 from coordination.services.review import review_draft
-from coordination.services.steps import log, reads_strictly, settle
+from coordination.services.steps import enter_sending, is_misaddressed, log, settle
 from coordination.status import Outcome, Status
 from correspondence.proof import Letter, require_shown
 from correspondence.services.alerts import clear_alerts
@@ -55,7 +55,9 @@ def resend_request(*, request: Request, actor: Actor, revision: int | None = Non
     """Send an undelivered request again, to the address now set. It gets a new day 0."""
     actor.require(Role.OFFICER)
     request.revise(revision)
-    if request.status != Status.UNDELIVERED:
+    if request.status != Status.UNDELIVERED and not (
+        request.is_running and is_misaddressed(request)
+    ):
         raise Refused(_("Only an undelivered request is sent again."))
     if not is_in_force(request):
         raise Refused(_("The arrangement is not in force."))
@@ -94,5 +96,5 @@ def _queue(
         request, step=step, topic="", body=letter.body, attachments=files, hold=True
     )
     order_pdf(request, Document.Kind.REQUEST, letter.facts, request.mail)
-    request.delivery_failed, request.strict_reading = False, reads_strictly(request)
+    enter_sending(request)
     settle(request)

@@ -17,6 +17,7 @@ from office.models import Office
 from stations.files.notice_reader import read_notices
 from stations.files.writer import cells_csv
 from stations.models import Cell
+from tests.borderband.api.caller import Caller, token_of
 from tests.support.cells import cell_data
 from tests.support.people import ENGINEER
 from tests.support.register import estonian, register
@@ -71,6 +72,7 @@ def test_page_api_and_command_give_every_warning_of_the_pdf(desk, sign_in, pdf_t
     places = [
         pdf_text(request),
         html.unescape(sign_in("officer").get(request.get_absolute_url()).text),
+        " ".join(Caller(token_of("engineer")).get(f"requests/{request}/review/")["warnings"]),
         command(*cells),
     ]
     assert all(text in place for text in warnings.values() for place in places)
