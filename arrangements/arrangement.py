@@ -86,6 +86,26 @@ class EvidenceLimits:
 
 
 @dataclass(frozen=True)
+class DoubtLimits:
+    """When an input is doubted. All are our choice; a file's `[doubts]` may replace any."""
+
+    least_effective_height_share: float = 0.5  # of the height above ground
+    pattern_tilt_deg: float = 1
+    pattern_frequency_percent: float = 20
+    narrowest_aas_pattern_deg: float = 30
+    large_radius_km: float = 8
+    small_radius_km: float = 0.4
+    small_panel_dbi: float = 23
+    panel_over_gain_db: float = 1.5
+    narrow_sector_deg: float = 33
+    wide_sector_deg: float = 90
+    wide_vertical_beam_deg: float = 12
+    most_electrical_tilt_deg: float = 10
+    most_mechanical_tilt_deg: float = 6
+    third_country_km: float = 30
+
+
+@dataclass(frozen=True)
 class Level:
     """One row of the tables of levels, in dBµV/m."""
 
@@ -122,6 +142,7 @@ class Arrangement:
     levels: tuple[Level, ...]
     credits: tuple[str, ...]
     geo_files: GeoFiles = field(repr=False)
+    doubts: DoubtLimits = field(default_factory=DoubtLimits)
 
     def __hash__(self) -> int:
         return hash((self.key, self.version))

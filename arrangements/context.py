@@ -21,6 +21,8 @@ _COMPUTABLE = {
     "gain_dbi": (-100, 100),
     "mechanical_tilt_deg": (-90, 90),
     "electrical_tilt_deg": (-90, 90),
+    "aas_rows": (0, 256),
+    "aas_columns": (0, 256),
 }
 
 

@@ -16,6 +16,8 @@ from arrangements.geofiles import GeoFiles
 _Floats = NDArray[np.float64]
 _GEOD = Geod(ellps="WGS84")
 _LONGEST_EDGE_DEG = 0.005  # so short that an edge is straight in every projection that we use
+_TOUCH_DEG = 1e-6  # some 10 cm
+_STRAIGHT_DEG = 2e-4  # a bend of some 20 m is nothing beside a distance of kilometres
 _WIDEST_JOINT_M = 100
 _FURTHEST_FROM_TERRITORY_M = 2000
 
@@ -24,7 +26,7 @@ _FURTHEST_FROM_TERRITORY_M = 2000
 class LinePart:
     """An unbroken stretch of a line. Chainage runs on from one part to the next."""
 
-    name: str  # "land" or "sea" for the border, else "inside"
+    name: str  # "land" or "sea" for the border, else "inside" or "gap"
     longitudes: _Floats
     latitudes: _Floats
     chainage_km: _Floats
@@ -52,6 +54,7 @@ class Geography:
         self._files = files
         self._lines = lines
         self._territory_names = territories
+        self._gap_lines: dict[str, tuple[LinePart, ...]] = {}
 
     @cached_property
     def border(self) -> tuple[LinePart, ...]:
@@ -146,6 +149,28 @@ class Geography:
             lines[code] = _chained([("inside", piece) for piece in self._in_border_order(pieces)])
         return lines[code]
 
+    def gap_line(self, code: str) -> tuple[LinePart, ...]:
+        """Where this Party's inside line would go on, across a gap between the two territories."""
+        if code not in self._gap_lines:
+            rings = shapely.get_rings(self._both_territories)
+            outer = shapely.get_exterior_ring(self._both_territories).tolist()
+            gaps = shapely.MultiPolygon([shapely.Polygon(r) for r in rings if r not in outer])
+            cut = shapely.line_merge(shapely.intersection(self._inside_ring[0], gaps))
+            pieces = [
+                piece
+                for piece in shapely.get_parts(cut)
+                if piece.length > 0 and shapely.dwithin(self.territories[code], piece, _TOUCH_DEG)
+            ]
+            self._gap_lines[code] = _chained([("gap", piece) for piece in pieces])
+        return self._gap_lines[code]
+
+    def third_country_km(self, latitude: float, longitude: float, within_km: float) -> float | None:
+        """The distance to a land border with a third country, if one is that near."""
+        place = shapely.Point(self._plane(longitude, latitude))
+        if not shapely.dwithin(self._third_country_border, place, within_km * 1000):
+            return None
+        return float(self._third_country_border.distance(place)) / 1000
+
     def validate(self) -> None:
         """Parses every file, and raises `ArrangementError` unless they fit together."""
         for file in (self._files.territories, self._files.sea):
@@ -174,6 +199,23 @@ class Geography:
 
         forward = [p if chainage_m(p, 0) <= chainage_m(p, -1) else p.reverse() for p in pieces]
         return sorted(forward, key=lambda piece: chainage_m(piece, 0))
+
+    @cached_property
+    def _both_territories(self) -> NDArray[np.object_]:
+        """The polygons that the two territories form together."""
+        return shapely.get_parts(shapely.union_all(list(self.territories.values())))
+
+    @cached_property
+    def _third_country_border(self) -> BaseGeometry:
+        """On the plane: the outer edge of both territories, where it is not on the sea."""
+        outer = shapely.multilinestrings(shapely.get_exterior_ring(self._both_territories))
+        on_land = shapely.simplify(outer, _STRAIGHT_DEG, preserve_topology=False) - self.sea
+        edge = self._projected(on_land.segmentize(_LONGEST_EDGE_DEG))
+        if not shapely.intersects(*self.territories.values()):
+            # Territories that do not quite meet have the Parties' own border as an outer edge.
+            edge -= shapely.LineString(self._border_index[0]).buffer(_FURTHEST_FROM_TERRITORY_M)
+        shapely.prepare(edge)
+        return edge
 
     @cached_property
     def _plane(self) -> Proj:

@@ -10,6 +10,7 @@ from arrangements._toml import Table
 from arrangements.arrangement import (
     Arrangement,
     ArrangementError,
+    DoubtLimits,
     EvidenceLimits,
     Level,
     Lines,
@@ -82,6 +83,7 @@ def read(folder: Path, base: Arrangement | None = None) -> Arrangement:
         levels=tuple(_level(row) for row in top.tables("levels")),
         credits=geometry.texts("credits"),
         geo_files=_geo_files(geometry, folder, base),
+        doubts=_doubts(top.table("doubts")) if "doubts" in top.names else DoubtLimits(),
     )
     top.refuse_unread()
     _require_every_case(top, arrangement)
@@ -203,6 +205,13 @@ def _evidence(table: Table) -> EvidenceLimits:
         height_tolerance_m=table.number("height_tolerance_m", 0),
         max_distance_m=table.number("max_distance_m", 0),
     )
+
+
+def _doubts(table: Table) -> DoubtLimits:
+    """Each figure may be left out. The check could not compute a tilt over 90° or a beam of 0°."""
+    known = [name for name in vars(DoubtLimits()) if name in table.names]
+    highest = {name: 90 if "tilt" in name else 180 for name in known}
+    return DoubtLimits(**{name: table.number(name, 0.1, highest[name]) for name in known})
 
 
 def _clauses(table: Table) -> dict[str, str]:

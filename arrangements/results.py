@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from arrangements.arrangement import LineName, Regime, Signal
 
-ENGINE_VERSION = "1"  # Raise it with any change that can move a field or a verdict.
+ENGINE_VERSION = "2"  # Raise it with any change that can move a field or a verdict.
 
 Verdict = Literal["free", "coordinate", "out_of_scope"]
 
@@ -141,6 +141,7 @@ class CheckResult:
     border_version: str
     engine_version: str = ENGINE_VERSION
     doubts: tuple[Doubt, ...] = ()  # each is among the findings too
+    towards: str = ""  # the country that the verdict is about
 
     @property
     def worst(self) -> TestResult | None:

@@ -1,8 +1,8 @@
-"""The reference active antenna: ITU-R M.2101, with 4 × 8 sub-arrays of three elements."""
+"""The reference active antenna: ITU-R M.2101, with rows and columns of three-element sub-arrays."""
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import log, log10, pi, radians, sin
+from math import log, log10, pi, prod, radians, sin
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from radio.antennas import RADIAN, Antenna, tilted
 from radio.arrays import Floats, Indices, highest_of_each
 
-_ROWS, _COLUMNS, _SUB_ARRAY = 4, 8, 3
+REFERENCE_ARRAY = 4, 8  # rows and columns
+
+_SUB_ARRAY, _ELEMENT_GAIN_DBI = 3, 6.4
 _ROW_SPACING, _COLUMN_SPACING, _ELEMENT_SPACING = 2.1, 0.5, 0.7  # wavelengths
 _SUB_ARRAY_TILT_DEG = 3
 _USER_HEIGHT_M, _NEAREST_USER_M = 1.5, 35
@@ -18,16 +20,19 @@ _HALF_SECTOR_DEG, _STEEPEST_BEAM_DEG = 60, 10
 # Consecutive Fibonacci numbers make the most even fixed grid; an odd count has a true median.
 _BEAMS, _LATTICE_STEP = 1597, 987
 _DIRECTIONS_AT_ONCE = 16  # stays in the processor's cache, and on one thread
-_ROW_PHASES = (pi * _ROW_SPACING * np.arange(1, _ROWS, 2)[:, None]).astype(np.float32)
-_COLUMN_PHASES = (pi * _COLUMN_SPACING * np.arange(1, _COLUMNS, 2)[:, None]).astype(np.float32)
 
-# The median amplitude's highest value, and its steepest slopes against a direction's components.
-# They hold, but for the grid's own ripple, for any height, radius and tilt: a test tries them.
+# The reference array's highest median amplitude, and its steepest slopes against a direction's
+# components. But for the grid's own ripple they hold for any height, radius and tilt, as tested.
 _HIGHEST_MEDIAN, _MEDIAN_SLOPE_UP, _MEDIAN_SLOPE_ACROSS = 0.135, 2.5, 0.35
+_CEILING_ROOM = 1.1  # for another array's ceiling, which is found on a coarser grid of beams
 _MEDIANS_A_ROUND = 16
 _NEPERS_A_DB = log(10) / 20
 
 _Phasors = NDArray[np.float32]
+
+
+def peak_gain_dbi(rows: int, columns: int) -> float:
+    return _ELEMENT_GAIN_DBI + 10 * log10(rows * columns * _SUB_ARRAY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,15 +41,25 @@ class Panel(Antenna):
 
     height_m: float
     radius_km: float
+    array: tuple[int, int] = REFERENCE_ARRAY
+
+    @property
+    def highest_db(self) -> float:
+        return 20 * log10(_median_bounds(self.array)[0])
 
     @property
     def steepness(self) -> tuple[float, float]:
         # Unbounded towards a null, but no lobe rises faster than this to its top.
-        return 1.0, 5.0
+        return self._size[1], 5 * self._size[0]
 
     @property
     def resolution_deg(self) -> float:
-        return 0.2
+        return 0.2 / max(self._size)
+
+    @property
+    def _size(self) -> tuple[float, float]:
+        """Height and width over the reference array's, and at least 1."""
+        return max(self.array[0] / REFERENCE_ARRAY[0], 1), max(self.array[1] / REFERENCE_ARRAY[1], 1)
 
     def pointed_gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """With a beam steered straight at each direction."""
@@ -60,7 +75,8 @@ class Panel(Antenna):
         found = np.zeros_like(unsteered)
         fresh = highest_of_each(unsteered, starts)
         left = np.arange(len(found))
-        ceiling = np.full_like(found, _HIGHEST_MEDIAN)
+        highest, slope_up, slope_across = _median_bounds(self.array)
+        ceiling = np.full_like(found, highest)
         lengths = np.diff(starts, append=len(found))
         while len(fresh):
             median = self._median(up[fresh], across[fresh])
@@ -68,8 +84,8 @@ class Panel(Antenna):
             needed = np.repeat(np.maximum.reduceat(found, starts), lengths)[left] / unsteered[left]
             hopeful = (ceiling > needed) & (found[left] == 0)
             left, ceiling, needed = left[hopeful], ceiling[hopeful], needed[hopeful]
-            reach = _MEDIAN_SLOPE_UP * np.abs(up[left] - up[fresh, None])
-            reach += _MEDIAN_SLOPE_ACROSS * np.abs(across[left] - across[fresh, None])
+            reach = slope_up * np.abs(up[left] - up[fresh, None])
+            reach += slope_across * np.abs(across[left] - across[fresh, None])
             ceiling = np.minimum(ceiling, (reach + median[:, None]).min(axis=0))
             hopeful = ceiling > needed
             left, ceiling = left[hopeful], ceiling[hopeful]
@@ -83,8 +99,10 @@ class Panel(Antenna):
 
     def _median(self, up: Floats, across: Floats) -> Floats:
         """Of the beams' amplitudes in each direction, where a beam's own peak is 1."""
-        rows, columns = _phasors(up, across)
-        beam_rows, beam_columns = _beams(self.height_m, self.radius_km, self.mechanical_tilt_deg)
+        rows, columns = _phasors(up, across, self.array)
+        beam_rows, beam_columns = _beams(
+            self.height_m, self.radius_km, self.mechanical_tilt_deg, self.array
+        )
         median = np.empty_like(up)
         for start in range(0, len(median), _DIRECTIONS_AT_ONCE):
             some = slice(start, start + _DIRECTIONS_AT_ONCE)
@@ -93,7 +111,7 @@ class Panel(Antenna):
             # The bits of floats over 0 sort as the floats do, and faster.
             np.abs(amplitudes, out=amplitudes).view(np.int32).partition(_BEAMS // 2, axis=1)
             median[some] = amplitudes[:, _BEAMS // 2]
-        return np.maximum(median * (4 / (_ROWS * _COLUMNS)), 1e-9)
+        return np.maximum(median * (4 / prod(self.array)), 1e-9)
 
 
 def _fixed_gain_db(phi_deg: Floats, elevation_deg: Floats) -> Floats:
@@ -111,21 +129,43 @@ def _sines(phi_deg: Floats, elevation_deg: Floats) -> tuple[Floats, Floats]:
     return np.sin(elevation), np.cos(elevation) * np.sin(phi_deg * RADIAN)
 
 
-def _phasors(up: Floats, across: Floats) -> tuple[_Phasors, _Phasors]:
+def _phasors(up: Floats, across: Floats, array: tuple[int, int]) -> tuple[_Phasors, _Phasors]:
     """Of the rows and the columns on one side of the panel's centre.
 
     A direction's phasors times a beam's are half the array factor sin(πNx) / sin(πx), so one
     matrix product gives every pair of direction and beam with no further sine.
     """
-    rows, columns = _ROW_PHASES * up.astype(np.float32), _COLUMN_PHASES * across.astype(np.float32)
-    return (
-        np.concatenate([np.cos(rows), np.sin(rows)]),
-        np.concatenate([np.cos(columns), np.sin(columns)]),
-    )
+    return _line_phasors(up, array[0], _ROW_SPACING), _line_phasors(across, array[1], _COLUMN_SPACING)
+
+
+def _line_phasors(component: Floats, count: int, spacing: float) -> _Phasors:
+    offsets = np.arange(1 - count % 2, count, 2, dtype=np.float32)[:, None]
+    phases = pi * spacing * offsets * component.astype(np.float32)
+    phasors: _Phasors = np.concatenate([np.cos(phases), np.sin(phases)])
+    if count % 2:
+        phasors[0] *= 0.5**0.5  # the middle one has no twin on the other side
+    return phasors
 
 
 @lru_cache(maxsize=64)
-def _beams(height_m: float, radius_km: float, tilt_deg: float) -> tuple[_Phasors, _Phasors]:
+def _median_bounds(array: tuple[int, int]) -> tuple[float, float, float]:
+    """The median amplitude's highest value, and its steepest slopes up and across."""
+    if array == REFERENCE_ARRAY:
+        return _HIGHEST_MEDIAN, _MEDIAN_SLOPE_UP, _MEDIAN_SLOPE_ACROSS
+    columns = array[1]
+    # The rows can only lower an amplitude, so the median of the columns alone is a ceiling.
+    beams = np.sin(np.linspace(-_HALF_SECTOR_DEG, _HALF_SECTOR_DEG, 401) * RADIAN)
+    towards, steered = (
+        _line_phasors(across, columns, _COLUMN_SPACING) for across in (np.linspace(0, 1, 201), beams)
+    )
+    highest = float(np.median(np.abs(towards.T @ steered), axis=1).max()) * 2 / columns
+    # No beam's amplitude, and so no median, changes faster than its elements' mean phase does.
+    up, across = (pi / 2 * (count - count % 2 / count) for count in array)
+    return min(highest * _CEILING_ROOM, 1), up * _ROW_SPACING, across * _COLUMN_SPACING
+
+
+@lru_cache(maxsize=64)
+def _beams(height_m: float, radius_km: float, tilt_deg: float, array: tuple[int, int]) -> tuple[_Phasors, _Phasors]:
     users = np.arange(_BEAMS)
     phi_deg = _HALF_SECTOR_DEG * (2 * (users + 0.5) / _BEAMS - 1)
     area_share = (users * _LATTICE_STEP % _BEAMS + 0.5) / _BEAMS
@@ -133,4 +173,4 @@ def _beams(height_m: float, radius_km: float, tilt_deg: float) -> tuple[_Phasors
     range_m = np.sqrt(_NEAREST_USER_M**2 + area_share * (radius_m**2 - _NEAREST_USER_M**2))
     depression_deg = np.degrees(np.arctan((height_m - _USER_HEIGHT_M) / range_m))
     steered = np.array([phi_deg, -depression_deg.clip(0, _STEEPEST_BEAM_DEG)], dtype=np.float32)
-    return _phasors(*_sines(*tilted(steered[0], steered[1], tilt_deg)))
+    return _phasors(*_sines(*tilted(steered[0], steered[1], tilt_deg)), array)

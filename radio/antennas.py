@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import cos, log10, radians, sin, sqrt
 
 import numpy as np
@@ -16,6 +16,9 @@ RADIAN = radians(1)  # multiplying by it is several times as fast as `np.radians
 _KP, _KH, _KV = 0.7, 0.7, 0.3
 _PATTERN_FLOOR_DB = 40
 _LEAST_FRONT_TO_BACK_DB = 25
+# `WorstAzimuth` tries every degree of azimuth, and adds what may lie between two of them.
+_TRIED_AZIMUTHS_DEG = np.arange(360.0)
+_BETWEEN_TRIES_DB = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +44,11 @@ class Antenna(ABC):
         # A tilted panel sees a turn as partly a climb, and the other way round.
         lean = abs(sin(radians(self.mechanical_tilt_deg)))
         return (across + up * lean) * turn_deg + (up + across * lean) * climb_deg
+
+    @property
+    def highest_db(self) -> float:
+        """No direction has more gain than this."""
+        return 0.0
 
     @property
     @abstractmethod
@@ -138,6 +146,7 @@ class Measured(Antenna):
     """A vendor's two cuts, which already hold the electrical tilt."""
 
     pattern: Pattern
+    retilt_deg: float = 0  # moves the vertical cut down, as more electrical tilt would
 
     @property
     def steepness(self) -> tuple[float, float]:
@@ -154,7 +163,7 @@ class Measured(Antenna):
 
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         across, up = self._cuts
-        vertical = np.interp(-elevation_deg % 360, *up)
+        vertical = np.interp((-elevation_deg - self.retilt_deg) % 360, *up)
         # With no azimuth the peak may point anywhere, and it need not be at boresight.
         horizontal = 0 if self.azimuth_deg is None else np.interp(phi_deg % 360, *across)
         share = np.maximum(0, 1 - horizontal / self._front_to_back_db)
@@ -168,6 +177,49 @@ class Measured(Antenna):
     @cached_property
     def _front_to_back_db(self) -> float:
         return max(float(np.interp(180, *self._cuts[0])), _LEAST_FRONT_TO_BACK_DB)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstAzimuth(Antenna):
+    """An antenna that is turned, for each direction, to the azimuth that gives the most gain.
+
+    Straight ahead is not the worst: a mechanical tilt lowers the beam less to the sides.
+    """
+
+    antenna: Antenna
+    azimuth_deg: float | None = None
+    mechanical_tilt_deg: float = 0  # the tilt is that of `antenna`
+
+    @property
+    def highest_db(self) -> float:
+        return self.antenna.highest_db
+
+    @property
+    def steepness(self) -> tuple[float, float]:
+        return 0.0, sum(self.antenna.steepness)
+
+    @property
+    def resolution_deg(self) -> float:
+        return self.antenna.resolution_deg
+
+    def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Interpolates in a table by elevation, whose rows are computed when first needed."""
+        elevations_deg, gains_db = _gains_by_elevation(self.antenna)
+        above = np.searchsorted(elevations_deg, elevation_deg).clip(1, len(gains_db) - 1)
+        rows = np.union1d(above - 1, above)
+        for row in rows[np.isnan(gains_db[rows])]:
+            around_deg = np.full_like(_TRIED_AZIMUTHS_DEG, elevations_deg[row])
+            gains_db[row] = self.antenna.gain_db(_TRIED_AZIMUTHS_DEG, around_deg).max()
+        gain_db = np.interp(elevation_deg, elevations_deg[rows], gains_db[rows])
+        highest: Floats = np.minimum(gain_db + _BETWEEN_TRIES_DB, self.highest_db)
+        return highest
+
+
+@lru_cache(maxsize=32)
+def _gains_by_elevation(antenna: Antenna) -> tuple[Floats, Floats]:
+    step_deg = min(max(antenna.resolution_deg / 2, 0.01), 0.1)
+    elevations_deg = np.linspace(-90, 90, round(180 / step_deg) + 1)
+    return elevations_deg, np.full_like(elevations_deg, np.nan)
 
 
 def _sharpest_peak(angles_deg: Floats, attenuation_db: Floats) -> float:

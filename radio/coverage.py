@@ -1,13 +1,16 @@
 """The field of one mast over a fan of paths, with or without terrain, and its highest points."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache, partial
+from math import ceil, floor
 
 import numpy as np
 
 from radio.antennas import Antenna
 from radio.arrays import Flags, Floats, Indices, variation
 from radio.curves import Values
-from radio.p1546 import AREAS, EFFECTIVE_EARTH_RADIUS_KM, SEA, Paths, Predicted, predict
+from radio.earth import Site
+from radio.p1546 import AREAS, EFFECTIVE_EARTH_RADIUS_KM, LONGEST_PATH_KM, SEA, Paths, Predicted, predict
 from radio.profiles import Relief, end_profiles, relief_of
 from radio.routes import Fan, Track
 from radio.search import highest
@@ -21,6 +24,8 @@ _PROFILES_AT_ONCE = 64
 _TERRAIN_DB_A_DEGREE, _TERRAIN_DB_A_NEPER = 3, 120
 _TERRAIN_EDGE_DB = 60
 _LOWER_CLEARANCE_DEG = 0.1
+_ROUGH_DB = 0.001  # more than single precision loses
+_CEILING_ROOM_DB = 3  # for the heights, distances and sea shares that a ceiling does not try
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,9 +163,50 @@ class LineCoverage(Coverage):
         """The strongest sample of each stretch, and the samples that were tried over terrain."""
         if self._swings is None:
             return antenna.strongest(*self._rough, self.track.starts), np.empty(0, np.intp)
-        path_db, turn_deg, climb_deg = self._swings
+        return self._search(antenna, self._swings, -np.inf)
+
+    @cached_property
+    def ceiling_dbuvm(self) -> float:
+        """No antenna gives more on this line. Over terrain no such figure is known."""
+        return float(self._rough[0].max()) + _ROUGH_DB if self._swings is None else np.inf
+
+    def highest_over(self, antenna: Antenna, floor_dbuvm: float) -> float | None:
+        """The line's highest field if it is over the floor, which is quicker to rule out."""
+        if self._swings is None:
+            samples = self._could_exceed(antenna, floor_dbuvm)
+            if len(samples):
+                rough = (row[samples] for row in self._rough)
+                samples = samples[antenna.strongest(*rough, starts=np.zeros(1, np.intp))]
+        else:
+            samples, _ = self._search(antenna, self._swings, floor_dbuvm)
+        if not len(samples):
+            return None
+        field_dbuvm = float(self.field_dbuvm(antenna, samples).max())
+        return field_dbuvm if field_dbuvm > floor_dbuvm else None
+
+    def without_terrain_over(self, antenna: Antenna, examined: Indices, floor_dbuvm: float) -> Indices:
+        """The samples whose path has no terrain, and whose field is over the floor.
+
+        The search has examined both sides of each gap's edge, so that a sample between two
+        examined ones is like them.
+        """
+        samples = self._could_exceed(antenna, floor_dbuvm)
+        samples = samples[np.interp(samples, examined, self.reception(examined).terrain_used) < 1]
+        if not len(samples):
+            return samples
+        field_dbuvm, *directions = (row[samples] for row in self._rough)
+        over: Indices = samples[field_dbuvm + antenna.gain_db(*directions) > floor_dbuvm]
+        return over
+
+    def _could_exceed(self, antenna: Antenna, floor_dbuvm: float) -> Indices:
+        return np.flatnonzero(self._rough[0] > floor_dbuvm - antenna.highest_db - _ROUGH_DB)
+
+    def _search(
+        self, antenna: Antenna, swings: tuple[Floats, Floats, Floats], floor_dbuvm: float
+    ) -> tuple[Indices, Indices]:
+        path_db, turn_deg, climb_deg = swings
         swing_db = path_db + antenna.swing_db(turn_deg, climb_deg)
-        return highest(lambda paths: self._with_gain(antenna, paths), swing_db, self.track.starts)
+        return highest(partial(self._with_gain, antenna), swing_db, self.track.starts, floor_dbuvm)
 
     def _swings_over(self, terrain: Terrain) -> tuple[Floats, Floats, Floats]:
         """From each sample to the next: the change of the field, the azimuth and the elevation."""
@@ -180,6 +226,24 @@ class LineCoverage(Coverage):
         mast_m = terrain.heights_m(np.array([site.latitude]), np.array([site.longitude]))
         rise_m = mast_m + link.height_m - ground_m - link.receiver_height_m
         return _elevation_deg(rise_m, self.fan.distance_km), ~np.isnan(rise_m)
+
+
+def ceiling_beyond_dbuvm(link: Link, distance_km: float) -> float:
+    """No path of at least this length gives more. Over terrain no such figure is known."""
+    if link.terrain is not None or distance_km < 1:
+        return np.inf
+    # In round figures, so that many masts share one prediction.
+    height_m = 20 * ceil(max(link.height_m, link.effective_height_m) / 20)
+    rounded = replace(link, height_m=height_m, effective_height_m=height_m)
+    return _ceiling_dbuvm(rounded, min(floor(distance_km), LONGEST_PATH_KM))
+
+
+@lru_cache(maxsize=4096)
+def _ceiling_dbuvm(link: Link, distance_km: int) -> float:
+    """The highest of the paths over land and over sea, to a receiver on land and at sea."""
+    sea_share, on_sea = np.array([0.0, 0, 1, 1]), np.array([False, True, False, True])
+    fan = Fan(Site(0, 0), np.full(4, float(distance_km)), np.zeros(4), sea_share, on_sea)
+    return float(Coverage(fan, link).reception(np.arange(4)).field_dbuvm.max()) + _CEILING_ROOM_DB
 
 
 def _elevation_deg(rise_m: Values, distance_km: Floats) -> Floats:

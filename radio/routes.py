@@ -61,6 +61,10 @@ class Route:
         self._cartesian_km = cartesian_km(latitudes, longitudes)
         self._bounds = longitudes.min(), latitudes.min(), longitudes.max(), latitudes.max()
 
+    def nearest_km(self, site: Site) -> float:
+        """The straight distance to the nearest vertex."""
+        return float(np.hypot(*site.on_plane_km(self._cartesian_km)).min())
+
     def seen_from(self, site: Site, step_rad: float, step_km: float) -> Track:
         """Every corner, and a point every `step_km` or `step_rad` of the distance."""
         east, north = site.on_plane_km(self._cartesian_km)

@@ -11,7 +11,7 @@ _SPLIT = 6
 
 
 def highest(
-    evaluate: Callable[[Indices], tuple[Floats, Floats, Floats]], swing_db: Floats, starts: Indices
+    evaluate: Callable[[Indices], tuple[Floats, Floats, Floats]], swing_db: Floats, starts: Indices, floor: float = -np.inf
 ) -> tuple[Indices, Indices]:
     """The highest sample of each stretch, and all the samples that were computed.
 
@@ -19,6 +19,7 @@ def highest(
     `swing_db` is the most that the envelope can change from each sample to the next of its kind.
     A gap between two computed samples is split for as long as the envelope could rise above the
     best value inside it, so the answer is the one that computing every sample would give.
+    A stretch is searched only for values over `floor`.
     """
     travelled_db = np.concatenate([[0], np.cumsum(swing_db)])
     values, envelope, kinds = np.empty((3, len(travelled_db)))
@@ -33,7 +34,7 @@ def highest(
         left, right = samples[:-1], samples[1:]
         best = np.maximum.reduceat(values[samples], np.searchsorted(samples, starts))
         ceiling = (envelope[left] + envelope[right] + travelled_db[right] - travelled_db[left]) / 2
-        to_beat = best[np.searchsorted(starts, left, side="right") - 1]
+        to_beat = np.maximum(best, floor)[np.searchsorted(starts, left, side="right") - 1]
         fresh = _inside(left, right, (ceiling > to_beat) | (kinds[left] != kinds[right]))
     return samples[highest_of_each(values[samples], np.searchsorted(samples, starts))], samples
 
