@@ -11,12 +11,13 @@ from arrangements import wording
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.context import Context
-from arrangements.emissions import pattern_of, ways
+from arrangements.doubts.weighing import Weighing
+from arrangements.emissions import patterns_of, ways
 from arrangements.geography import Geography
 from arrangements.regime import Standing, pci_findings, regime_findings, scope_findings, standing_of
-from arrangements.results import CheckResult, Finding, TestResult, Verdict, round_margin
+from arrangements.results import CheckResult, Doubt, Finding, TestResult, Verdict
 from arrangements.surveys import naming
-from arrangements.trials import Trial, trials_of
+from arrangements.trials import Trial
 from radio.p1546 import RECOMMENDATION
 
 _BATCH_CELLS = 48
@@ -27,7 +28,9 @@ def check_cell(cell: CellData, context: Context) -> CheckResult:
     standing = standing_of(cell, context)
     if standing is None:
         return _out_of_scope(cell, context)
-    return _judged(cell, standing, context, trials_by_way(cell, standing, context))
+    with naming(cell):
+        weighing = Weighing(cell, standing, context)
+        return _judged(cell, standing, context, weighing.by_reading, weighing.doubts())
 
 
 def check_cells(
@@ -42,7 +45,7 @@ def check_cells(
     One worker means this process, with no other started.
     """
     for cell in cells:
-        pattern_of(cell, context)  # an unknown one stops the job before any work is spent
+        patterns_of(cell, context)  # an unknown one stops the job before any work is spent
     batches = list(_batches(cells))
     jobs = [[cells[number] for number in batch] for batch in batches]
     results: dict[int, CheckResult] = {}
@@ -54,10 +57,9 @@ def check_cells(
 
 
 def trials_by_way(cell: CellData, standing: Standing, context: Context) -> list[list[Trial]]:
-    """The tests for each way of taking the cell, AAS or not; the worse way comes first."""
+    """The tests for each reading of the cell that counts; the worst reading comes first."""
     with naming(cell):
-        by_way = [trials_of(cell, standing, context, aas=aas) for aas in ways(cell)]
-    return sorted(by_way, key=_least_margin_db)
+        return Weighing(cell, standing, context).by_reading
 
 
 def _batches(cells: Sequence[CellData]) -> Iterator[list[int]]:
@@ -121,20 +123,27 @@ def _out_of_scope(cell: CellData, context: Context) -> CheckResult:
 
 
 def _judged(
-    cell: CellData, standing: Standing, context: Context, by_way: list[list[Trial]]
+    cell: CellData,
+    standing: Standing,
+    context: Context,
+    by_way: list[list[Trial]],
+    doubts: list[Doubt],
 ) -> CheckResult:
     arrangement, trials = standing.arrangement, by_way[0]
     tests = [trial.result for trial in trials]
     every_test = [trial.result for way in by_way for trial in way]
     worst = min(tests, key=lambda test: test.margin_db)
-    marginal = worst.passed and _is_marginal(cell, arrangement, every_test)
+    marginal = any(doubt.marginal for doubt in doubts)
+    towards = arrangement.other_party(standing.country).country
     without = _verdict_without_agreement(every_test)
     distance_km = _border_distance_km(arrangement, cell)
     findings = [
         *regime_findings(cell, context, arrangement),
         *pci_findings(cell, standing, distance_km),
-        *_test_findings(cell, by_way),
-        *([_marginal_finding(arrangement)] if marginal else []),
+        *(finding for trial in trials for finding in trial.findings),
+        *_unused_value_findings(cell),
+        *(doubt.finding for doubt in doubts),
+        *_third_country_findings(cell, arrangement, towards),
     ]
     assumed = [text for trial in trials for text in trial.emission.assumptions]
     assumed += wording.assumptions(cell, standing, tests, terrain=context.terrain is not None)
@@ -142,7 +151,9 @@ def _judged(
         country=standing.country,
         verdict="free" if worst.passed else "coordinate",
         regime=standing.regime,
-        sentence=wording.sentence(arrangement, worst, marginal=marginal, without=without),
+        sentence=wording.sentence(
+            arrangement, worst, marginal=marginal, without=without, towards=towards
+        ),
         tests=tuple(tests),
         findings=tuple(dict.fromkeys(findings)),
         assumptions=tuple(map(sys.intern, dict.fromkeys(assumed))),
@@ -150,27 +161,10 @@ def _judged(
         margin_db=worst.margin_db,
         border_distance_km=distance_km,
         verdict_without_agreement=without,
+        doubts=tuple(doubts),
+        towards=towards,
         **_provenance(cell, arrangement, context),
     )
-
-
-def _least_margin_db(trials: list[Trial]) -> float:
-    return min(trial.result.margin_db for trial in trials)
-
-
-def _is_marginal(cell: CellData, arrangement: Arrangement, tests: list[TestResult]) -> bool:
-    return cell.effective_height_m is None and any(
-        test.margin_db < arrangement.prediction.marginal_db and not test.terrain_used
-        for test in tests
-    )
-
-
-def _marginal_finding(arrangement: Arrangement) -> Finding:
-    text = (
-        f"Marginal: under {arrangement.prediction.marginal_db:g} dB to spare on an assumed "
-        "effective height. State the effective height, or use a terrain model."
-    )
-    return Finding("marginal", "warning", text)
 
 
 def _verdict_without_agreement(tests: list[TestResult]) -> Verdict | None:
@@ -183,16 +177,8 @@ def _verdict_without_agreement(tests: list[TestResult]) -> Verdict | None:
     return "free"
 
 
-def _test_findings(cell: CellData, by_way: list[list[Trial]]) -> list[Finding]:
-    findings = [finding for trial in by_way[0] for finding in trial.findings]
-    if len(by_way) > 1:
-        worse, better = (
-            f"{'AAS' if way[0].emission.aas else 'non-AAS'} "
-            f"(margin {round_margin(_least_margin_db(way)):+.1f} dB)"
-            for way in by_way
-        )
-        text = f"AAS is not stated, so both ways were tested: {worse} counts, not {better}."
-        findings.append(Finding("aas_not_stated", "warning", text))
+def _unused_value_findings(cell: CellData) -> list[Finding]:
+    findings = []
     if cell.ssb_eirp_dbm is not None and True not in ways(cell):
         text = "The SSB power is not tested: the SSB levels are for AAS cells only."
         findings.append(Finding("ssb_not_tested", "info", text))
@@ -205,20 +191,38 @@ def _test_findings(cell: CellData, by_way: list[list[Trial]]) -> list[Finding]:
     return findings
 
 
+def _third_country_findings(
+    cell: CellData, arrangement: Arrangement, towards: str
+) -> list[Finding]:
+    within_km = arrangement.doubts.third_country_km
+    distance_km = _third_country_km(arrangement.geography, cell.latitude, cell.longitude, within_km)
+    if distance_km is None:
+        return []
+    text = (
+        f"The site is {distance_km:.1f} km from a land border with a third country. That border "
+        f"was not checked: this verdict holds only towards {towards}."
+    )
+    return [Finding("third_country", "warning", text)]
+
+
 def _border_distance_km(arrangement: Arrangement, cell: CellData) -> float:
     return _distance_km(arrangement.geography, cell.latitude, cell.longitude)
 
 
 _distance_km = lru_cache(maxsize=1)(Geography.distance_to_border_km)
+_third_country_km = lru_cache(maxsize=1)(Geography.third_country_km)
 
 
 def _provenance(cell: CellData, arrangement: Arrangement, context: Context) -> dict[str, Any]:
-    pattern = pattern_of(cell, context)
+    pattern, ssb_pattern = patterns_of(cell, context)
     settings = {
         "recommendation": RECOMMENDATION,
         **vars(arrangement.prediction),
         **vars(arrangement.lines),
         "pattern": pattern and pattern.digest,
+        "pattern_file": pattern and pattern.file_name,
+        "ssb_pattern": ssb_pattern and ssb_pattern.digest,
+        "ssb_pattern_file": ssb_pattern and ssb_pattern.file_name,
         "terrain": context.terrain and context.terrain.version,
     }
     return {

@@ -1,13 +1,13 @@
 """What a cell radiates: each signal's power and antenna, and what had to be assumed for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from arrangements.arrangement import Arrangement, Signal
+from arrangements.arrangement import Arrangement, DoubtLimits, Signal
 from arrangements.cells import CellData
 from arrangements.context import CheckError, Context
-from radio.aas import Panel
-from radio.antennas import Antenna, Measured, Sector
-from radio.msi import Pattern, PatternError, PatternLibrary
+from radio.aas import REFERENCE_ARRAY, Panel, peak_gain_dbi
+from radio.antennas import Antenna, Measured, Sector, WorstAzimuth
+from radio.patterns import Pattern, PatternError, PatternLibrary
 
 _DEFAULT_H_BEAMWIDTH_DEG = 65.0
 _DEFAULT_V_BEAMWIDTH_DEG = 7.0
@@ -32,42 +32,115 @@ def ways(cell: CellData) -> tuple[bool, ...]:
 
 
 def pattern_of(cell: CellData, context: Context) -> Pattern | None:
-    if not cell.pattern:
+    """The data channel's pattern. Raises `CheckError` for an unusable SSB pattern too."""
+    return patterns_of(cell, context)[0]
+
+
+def patterns_of(cell: CellData, context: Context) -> tuple[Pattern | None, Pattern | None]:
+    """The data channel's and the SSB's, as the library chooses them for this cell."""
+    return _chosen(cell.pattern, cell, context), _chosen(cell.ssb_pattern, cell, context)
+
+
+def patterns_in_use(cell: CellData, context: Context, *, aas: bool) -> list[Pattern]:
+    data, ssb = patterns_of(cell, context)
+    ssb_tested = aas and cell.ssb_eirp_dbm is not None
+    return [pattern for pattern in (data, ssb if ssb_tested else None) if pattern]
+
+
+def emissions_of(
+    cell: CellData, context: Context, *, aas: bool, retilted: bool = False
+) -> list[Emission]:
+    """With `retilted`, a pattern file of another tilt is moved to the cell's electrical tilt."""
+    pattern, ssb_pattern = patterns_of(cell, context)
+    if pattern is not None:
+        data = _measured(cell, context, "data", cell.eirp_dbm, pattern, aas=aas, retilted=retilted)
+    elif aas:
+        data = _panel(cell, context.arrangement_for(cell))
+    else:
+        data = _sector(cell, "data", cell.eirp_dbm, aas=False)
+    if not aas or (ssb_dbm := cell.ssb_eirp_dbm) is None:
+        return [data]
+    if ssb_pattern is None:
+        return [data, _sector(cell, "ssb", ssb_dbm, aas=True)]
+    return [
+        data,
+        _measured(cell, context, "ssb", ssb_dbm, ssb_pattern, aas=True, retilted=retilted),
+    ]
+
+
+def retilt_deg(cell: CellData, pattern: Pattern, limits: DoubtLimits) -> float:
+    """How far the pattern's beam must move down to the cell's tilt; 0 if the two agree.
+
+    A tilt of 0 is what a planning tool states when the tilt is in the file.
+    """
+    if not cell.electrical_tilt_deg:
+        return 0
+    off_deg = round(cell.electrical_tilt_deg - pattern.beam_tilt_deg, 6)
+    return off_deg if abs(off_deg) > limits.pattern_tilt_deg else 0
+
+
+def array_of(cell: CellData, limits: DoubtLimits) -> tuple[int, int]:
+    """The panel's rows and columns. What is not stated is that of the reference panel.
+
+    For a low gain its rows, and then its columns, are halved until the peak fits that gain.
+    """
+    rows, columns = cell.aas_rows or REFERENCE_ARRAY[0], cell.aas_columns or REFERENCE_ARRAY[1]
+    if cell.gain_dbi is not None and cell.gain_dbi < limits.small_panel_dbi:
+        while peak_gain_dbi(rows, columns) > cell.gain_dbi + limits.panel_over_gain_db:
+            if rows > 1 and not cell.aas_rows:
+                rows //= 2
+            elif columns > 1 and not cell.aas_columns:
+                columns //= 2
+            else:
+                break
+    return rows, columns
+
+
+def _chosen(name: str, cell: CellData, context: Context) -> Pattern | None:
+    if not name:
         return None
     try:
-        return (context.patterns or PatternLibrary()).find(cell.pattern)
+        return (context.patterns or PatternLibrary()).choose(
+            name, frequency_mhz=cell.frequency_mhz, electrical_tilt_deg=cell.electrical_tilt_deg
+        )
     except PatternError as error:
         raise CheckError(cell.cell, str(error)) from error
 
 
-def emissions_of(cell: CellData, context: Context, *, aas: bool) -> list[Emission]:
-    arrangement = context.arrangement_for(cell)
-    pattern = pattern_of(cell, context)
-    if pattern is not None:
-        data = _measured(cell, pattern, aas=aas)
-    elif aas:
-        data = _panel(cell, arrangement)
-    else:
-        data = _sector(cell, "data", cell.eirp_dbm, aas=False)
-    if aas and cell.ssb_eirp_dbm is not None:
-        return [data, _sector(cell, "ssb", cell.ssb_eirp_dbm, aas=True)]
-    return [data]
-
-
-def _measured(cell: CellData, pattern: Pattern, *, aas: bool) -> Emission:
+def _measured(
+    cell: CellData,
+    context: Context,
+    signal: Signal,
+    eirp_dbm: float,
+    pattern: Pattern,
+    *,
+    aas: bool,
+    retilted: bool,
+) -> Emission:
+    moved_deg = retilt_deg(cell, pattern, context.arrangement_for(cell).doubts) if retilted else 0
     antenna = Measured(
         azimuth_deg=cell.azimuth_deg,
         mechanical_tilt_deg=cell.mechanical_tilt_deg or 0,
         pattern=pattern,
+        retilt_deg=moved_deg,
     )
+    name = f"pattern {pattern.file_name}"
+    tilt = "Its electrical tilt is not applied again."
+    if moved_deg:
+        name += f", moved to {cell.electrical_tilt_deg:g}°"
+        tilt = "Its main beam is moved to the cell's electrical tilt."
     assumed = [
         f"Our choice: the two cuts of the pattern {pattern.file_name} are joined so that the back "
-        "lobe counts once, to 40 dB at most. Its electrical tilt is not applied again."
+        f"lobe counts once, to 40 dB at most. {tilt}"
     ]
-    if aas:
+    stated = cell.ssb_pattern if signal == "ssb" else cell.pattern
+    if context.patterns and context.patterns.is_model(stated):
+        assumed.append(
+            f"For the antenna {stated}, the cell's frequency and tilt chose {pattern.file_name}."
+        )
+    if aas and signal == "data":
         assumed.append("The pattern is taken as the data channel as radiated, median or envelope.")
-    name = f"pattern {pattern.file_name}"
-    return Emission("data", aas, cell.eirp_dbm, antenna, name, (*assumed, *_mounting(cell)))
+    return Emission(signal, aas, eirp_dbm, _mounted(antenna), name, (*assumed, *_mounting(cell)))
 
 
 def _panel(cell: CellData, arrangement: Arrangement) -> Emission:
@@ -77,13 +150,19 @@ def _panel(cell: CellData, arrangement: Arrangement) -> Emission:
         mechanical_tilt_deg=cell.mechanical_tilt_deg or 0,
         height_m=cell.height_m,
         radius_km=radius_km,
+        array=array_of(cell, arrangement.doubts),
     )
+    panel = "reference panel"
+    if antenna.array != REFERENCE_ARRAY:
+        panel += " as an array of {} × {}".format(*antenna.array)
     assumed = (
         f"Our assumption: the median field ({arrangement.clauses['median']}) is that of the ITU-R "
-        f"M.2101 reference panel, with users spread evenly over ±60° out to {radius_km:g} km."
+        f"M.2101 {panel}, with users spread evenly over ±60° out to {radius_km:g} km."
     )
-    name = "median of the reference panel"
-    return Emission("data", True, cell.eirp_dbm, antenna, name, (assumed, *_mounting(cell)))
+    name = f"median of the {panel}"
+    return Emission(
+        "data", True, cell.eirp_dbm, _mounted(antenna), name, (assumed, *_mounting(cell))
+    )
 
 
 def _sector(cell: CellData, signal: Signal, eirp_dbm: float, *, aas: bool) -> Emission:
@@ -93,7 +172,11 @@ def _sector(cell: CellData, signal: Signal, eirp_dbm: float, *, aas: bool) -> Em
     if across_deg is None:
         across_deg = _DEFAULT_H_BEAMWIDTH_DEG
         assumed.append(f"No horizontal beamwidth is stated: {across_deg:g}° is assumed.")
-    if up_deg is None and cell.gain_dbi is None:
+    if up_deg is None and signal == "ssb":
+        # An AAS's gain is that of a narrow traffic beam, and says nothing of its SSB.
+        up_deg = _DEFAULT_V_BEAMWIDTH_DEG
+        assumed.append(f"No vertical beamwidth is stated for the SSB: {up_deg:g}° is assumed.")
+    elif up_deg is None and cell.gain_dbi is None:
         up_deg = _DEFAULT_V_BEAMWIDTH_DEG
         assumed.append(f"No vertical beamwidth or gain is stated: {up_deg:g}° is assumed.")
     elif up_deg is None:
@@ -109,7 +192,16 @@ def _sector(cell: CellData, signal: Signal, eirp_dbm: float, *, aas: bool) -> Em
         v_beamwidth_deg=up_deg,
         electrical_tilt_deg=cell.electrical_tilt_deg or 0,
     )
-    return Emission(signal, aas, eirp_dbm, antenna, "F.1336 sector", (*assumed, *_mounting(cell)))
+    return Emission(
+        signal, aas, eirp_dbm, _mounted(antenna), "F.1336 sector", (*assumed, *_mounting(cell))
+    )
+
+
+def _mounted(antenna: Antenna) -> Antenna:
+    """With no azimuth, straight ahead is the worst direction only for an upright, fixed beam."""
+    if antenna.azimuth_deg is None and (antenna.mechanical_tilt_deg or isinstance(antenna, Panel)):
+        return WorstAzimuth(antenna=replace(antenna, azimuth_deg=0))
+    return antenna
 
 
 def _mounting(cell: CellData) -> list[str]:

@@ -9,7 +9,7 @@ from arrangements.arrangement import LineName, Signal
 from arrangements.cells import CellData
 from arrangements.check import trials_by_way
 from arrangements.context import CheckError, Context, require_numbers
-from arrangements.emissions import emissions_of, ways
+from arrangements.doubts.weighing import readings_of
 from arrangements.regime import Standing, standing_of
 from arrangements.results import TestResult
 from arrangements.surveys import coast_of, link_of, naming, parts_of
@@ -85,27 +85,28 @@ def path_profile(cell: CellData, test: TestResult, context: Context) -> PathProf
 def field_at(
     cell: CellData, points: Sequence[tuple[float, float]], context: Context, signal: Signal = "data"
 ) -> Floats:
-    """In dBµV/m at (latitude, longitude) points; the higher field where AAS is not stated."""
+    """In dBµV/m at (latitude, longitude) points; the highest of the readings that count."""
     require_numbers(cell)
+    arrangement = context.arrangement_for(cell)
     emissions = [
-        emission
-        for aas in ways(cell)
-        for emission in emissions_of(cell, context, aas=aas)
+        (link_of(reading.cell, arrangement, context), emission)
+        for reading in readings_of(cell, context)
+        for emission in reading.emissions(context)
         if emission.signal == signal
     ]
     if not emissions:
         raise CheckError(cell.cell, "it is no AAS cell with a stated SSB power.")
     if not len(points):
         return np.empty(0)
-    arrangement = context.arrangement_for(cell)
     latitudes, longitudes = np.array(points, dtype=float).T.copy()
     site = Site(cell.latitude, cell.longitude)
     with naming(cell):
         fan = fan_to(site, latitudes, longitudes, coast_of(arrangement.geography))
-        coverage = Coverage(fan, link_of(cell, arrangement, context))
+        coverages = {link: Coverage(fan, link) for link in dict(emissions)}
         fields = [
-            coverage.field_dbuvm(emission.antenna, np.arange(len(points))) + emission.eirp_dbm
-            for emission in emissions
+            coverages[link].field_dbuvm(emission.antenna, np.arange(len(points)))
+            + emission.eirp_dbm
+            for link, emission in emissions
         ]
     highest: Floats = np.max(fields, axis=0) - REFERENCE_EIRP_DBM
     return highest

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from math import inf, radians
+from typing import Literal
 
 from arrangements.arrangement import Arrangement, LineName
 from arrangements.cells import CellData
@@ -12,7 +13,7 @@ from arrangements.geography import Geography, LinePart
 from arrangements.regime import Standing
 from radio.antennas import Antenna
 from radio.coast import Coast
-from radio.coverage import LineCoverage, Link
+from radio.coverage import LineCoverage, Link, ceiling_beyond_dbuvm
 from radio.earth import Site
 from radio.p1546 import RangeError
 from radio.routes import Route, Track
@@ -21,6 +22,8 @@ from radio.terrain import TerrainError
 _STEP_RAD = 0.002  # samples are this share of their distance apart, or less
 _MOST_HALVINGS = 4  # of that step, for a narrow beam
 _TERRAIN_STEP_KM = 0.02
+
+_Line = LineName | Literal["gap"]
 
 
 @contextmanager
@@ -35,23 +38,35 @@ def naming(cell: CellData) -> Iterator[None]:
 
 
 def parts_of(standing: Standing, line: LineName) -> tuple[LinePart, ...]:
-    return _parts(standing.arrangement.geography, _territory(standing, line))
+    return _parts(standing.arrangement.geography, line, _beyond(standing, line))
 
 
 def coverage_of(
-    cell: CellData, standing: Standing, line: LineName, antenna: Antenna, context: Context
+    cell: CellData, standing: Standing, line: _Line, antenna: Antenna, context: Context
 ) -> LineCoverage:
     step_rad = _STEP_RAD
     for _ in range(_MOST_HALVINGS):
         if step_rad > radians(antenna.resolution_deg):
             step_rad /= 2
     track = _track(
-        _route(standing.arrangement.geography, _territory(standing, line)),
+        _route(standing.arrangement.geography, line, _beyond(standing, line)),
         Site(cell.latitude, cell.longitude),
         step_rad,
         inf if context.terrain is None else _TERRAIN_STEP_KM,
     )
     return _coverage(track, link_of(cell, standing.arrangement, context))
+
+
+def reaches_gap(
+    cell: CellData, standing: Standing, antenna: Antenna, context: Context, floor_dbuvm: float
+) -> bool:
+    """False if the cell is too far from any gap between the territories to exceed the floor."""
+    geography, territory = standing.arrangement.geography, _beyond(standing, "gap")
+    if not geography.gap_line(territory):
+        return False
+    route, site = _route(geography, "gap", territory), Site(cell.latitude, cell.longitude)
+    link = link_of(cell, standing.arrangement, context)
+    return ceiling_beyond_dbuvm(link, route.nearest_km(site)) + antenna.highest_db > floor_dbuvm
 
 
 def link_of(cell: CellData, arrangement: Arrangement, context: Context) -> Link:
@@ -76,17 +91,20 @@ def coast_of(geography: Geography) -> Coast:
     return Coast(geography.sea)
 
 
-def _territory(standing: Standing, line: LineName) -> str | None:
-    return standing.arrangement.other_party(standing.country).code if line == "inside" else None
+def _beyond(standing: Standing, line: _Line) -> str:
+    """The Party on whose side the line lies. The border is the same line for both."""
+    return "" if line == "border" else standing.arrangement.other_party(standing.country).code
 
 
-def _parts(geography: Geography, territory: str | None) -> tuple[LinePart, ...]:
-    return geography.border if territory is None else geography.inside_line(territory)
+def _parts(geography: Geography, line: _Line, party: str) -> tuple[LinePart, ...]:
+    if line == "border":
+        return geography.border
+    return geography.inside_line(party) if line == "inside" else geography.gap_line(party)
 
 
 @lru_cache(maxsize=24)
-def _route(geography: Geography, territory: str | None) -> Route:
-    parts = _parts(geography, territory)
+def _route(geography: Geography, line: _Line, party: str) -> Route:
+    parts = _parts(geography, line, party)
     stretches = [(part.latitudes, part.longitudes, part.chainage_km) for part in parts]
     return Route(stretches, coast_of(geography))
 
@@ -96,6 +114,6 @@ def _track(route: Route, site: Site, step_rad: float, step_km: float) -> Track:
     return route.seen_from(site, step_rad, step_km)
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=8)
 def _coverage(track: Track, link: Link) -> LineCoverage:
     return LineCoverage(track, link)

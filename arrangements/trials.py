@@ -1,6 +1,7 @@
 """One test: a signal's strongest point on a line, against its level."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from arrangements.emissions import Emission, emissions_of
 from arrangements.limits import Limit, limits_for
 from arrangements.regime import Standing
 from arrangements.results import Finding, PartResult, Term, TestResult
-from arrangements.surveys import coverage_of, parts_of
+from arrangements.surveys import coverage_of, parts_of, reaches_gap
 from radio.aas import Panel
 from radio.arrays import Indices
 from radio.coverage import REFERENCE_EIRP_DBM, LineCoverage, Reception
@@ -25,14 +26,79 @@ class Trial:
     worst_samples: Indices
     result: TestResult
     findings: list[Finding]
+    examined: Indices = field(default_factory=lambda: np.empty(0, np.intp))  # over terrain
+
+    @property
+    def gain_db(self) -> float:
+        """The antenna's gain towards the worst point, relative to its peak."""
+        direction = np.array([self.result.azimuth_deg]), np.array([self.result.elevation_deg])
+        return float(self.emission.antenna.gain_db(*direction)[0])
+
+    @property
+    def could_fail_if_aimed(self) -> bool:
+        """False if the test holds even with the antenna's highest gain in every direction."""
+        return self.coverage.ceiling_dbuvm + self.emission.antenna.highest_db > self._allowed_dbuvm
+
+    @property
+    def all_over_terrain(self) -> bool:
+        used = self.coverage.reception(self.examined).terrain_used
+        return bool(len(used) and used.all())
+
+    def without_terrain_within(self, room_db: float) -> Indices:
+        """The samples that the terrain model lacks, of those that come this close to the level."""
+        floor_dbuvm = self._allowed_dbuvm - room_db
+        return self.coverage.without_terrain_over(self.emission.antenna, self.examined, floor_dbuvm)
+
+    @property
+    def _allowed_dbuvm(self) -> float:
+        return _for_1_kw(self.result.limit_dbuvm, self.emission)
 
 
 def trials_of(cell: CellData, standing: Standing, context: Context, *, aas: bool) -> list[Trial]:
+    return trials_for(cell, standing, context, emissions_of(cell, context, aas=aas))
+
+
+def trials_for(
+    cell: CellData, standing: Standing, context: Context, emissions: Iterable[Emission]
+) -> list[Trial]:
     return [
         _trial(cell, standing, context, emission, limit)
-        for emission in emissions_of(cell, context, aas=aas)
+        for emission in emissions
         for limit in limits_for(cell, standing, emission)
     ]
+
+
+def least_margin_db(trials: Iterable[Trial]) -> float:
+    return min(trial.result.margin_db for trial in trials)
+
+
+def failing_margin_db(
+    cell: CellData,
+    standing: Standing,
+    context: Context,
+    emission: Emission,
+    limit: Limit,
+    *,
+    across_gap: bool = False,
+) -> float | None:
+    """A test's margin if it fails. One that holds is ruled out at a fraction of a trial's cost."""
+    antenna, allowed_dbuvm = emission.antenna, _for_1_kw(limit.dbuvm, emission)
+    if not across_gap:
+        coverage = coverage_of(cell, standing, limit.line, antenna, context)
+    elif limit.line == "inside" and reaches_gap(cell, standing, antenna, context, allowed_dbuvm):
+        coverage = coverage_of(cell, standing, "gap", antenna, context)
+    else:
+        return None
+    field_dbuvm = coverage.highest_over(antenna, allowed_dbuvm)
+    if field_dbuvm is None:
+        return None
+    margin_db = limit.margin_db(field_dbuvm + emission.eirp_dbm - REFERENCE_EIRP_DBM)
+    return margin_db if margin_db < 0 else None
+
+
+def _for_1_kw(field_dbuvm: float, emission: Emission) -> float:
+    """A field of this emission, as it would be for the 1 kW e.r.p. that a coverage is made for."""
+    return field_dbuvm - emission.eirp_dbm + REFERENCE_EIRP_DBM
 
 
 def _trial(
@@ -44,7 +110,7 @@ def _trial(
     findings = (
         [] if context.terrain is None else _terrain_gaps(standing, result, coverage, examined)
     )
-    return Trial(emission, coverage, samples, result, findings)
+    return Trial(emission, coverage, samples, result, findings, examined)
 
 
 def _result(
@@ -73,8 +139,9 @@ def _result(
     at = int(np.argmax(isotropic + gains_db))
     worst, sample = parts[at], samples[at]
     pointed = None
-    if isinstance(antenna, Panel):
-        pointed = float((isotropic + antenna.pointed_gain_db(*directions))[at])
+    if isinstance(panel := antenna.unturned, Panel):
+        facing = replace(panel, azimuth_deg=None) if antenna.azimuth_deg is None else panel
+        pointed = float((isotropic + facing.pointed_gain_db(*directions))[at])
     signal = "SSB" if emission.signal == "ssb" else "Median field" if emission.aas else "Mean field"
     return TestResult(
         line=limit.line,

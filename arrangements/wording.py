@@ -7,19 +7,25 @@ from arrangements.results import TestResult, Verdict
 
 
 def sentence(
-    arrangement: Arrangement, worst: TestResult, *, marginal: bool, without: Verdict | None
+    arrangement: Arrangement,
+    worst: TestResult,
+    *,
+    marginal: bool,
+    without: Verdict | None,
+    towards: str = "",
 ) -> str:
     what = worst.title if worst.signal == "ssb" else worst.title[0].lower() + worst.title[1:]
     field_dbuvm, limit_dbuvm, margin_db = worst.rounded(1)
     figures = f"is {field_dbuvm:.1f} dBµV/m, {abs(margin_db):.1f} dB"
     level = f"the level of {limit_dbuvm:.1f} dBµV/m ({worst.clause})"
+    whom = f" towards {towards}" if towards else ""
     if worst.passed:
-        text = f"Free to use without coordination: the {what} {figures} under {level}."
+        text = f"Free to use without coordination{whom}: the {what} {figures} under {level}."
     else:
         clause = arrangement.clauses["coordination"]
-        text = f"Needs coordination ({clause}): the {what} {figures} over {level}."
+        text = f"Needs coordination ({clause}){whom}: the {what} {figures} over {level}."
     if marginal:
-        text += " This is marginal, as it rests on an assumed effective height."
+        text += " This is marginal: a doubt about its inputs could overturn it."
     if without is not None:
         outcome = "be free" if without == "free" else "need coordination"
         text += f" An operator arrangement applies; without it the cell would {outcome}."

@@ -59,7 +59,9 @@ class Panel(Antenna):
     @property
     def _size(self) -> tuple[float, float]:
         """Height and width over the reference array's, and at least 1."""
-        return max(self.array[0] / REFERENCE_ARRAY[0], 1), max(self.array[1] / REFERENCE_ARRAY[1], 1)
+        return max(self.array[0] / REFERENCE_ARRAY[0], 1), max(
+            self.array[1] / REFERENCE_ARRAY[1], 1
+        )
 
     def pointed_gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """With a beam steered straight at each direction."""
@@ -135,7 +137,9 @@ def _phasors(up: Floats, across: Floats, array: tuple[int, int]) -> tuple[_Phaso
     A direction's phasors times a beam's are half the array factor sin(πNx) / sin(πx), so one
     matrix product gives every pair of direction and beam with no further sine.
     """
-    return _line_phasors(up, array[0], _ROW_SPACING), _line_phasors(across, array[1], _COLUMN_SPACING)
+    return _line_phasors(up, array[0], _ROW_SPACING), _line_phasors(
+        across, array[1], _COLUMN_SPACING
+    )
 
 
 def _line_phasors(component: Floats, count: int, spacing: float) -> _Phasors:
@@ -156,7 +160,8 @@ def _median_bounds(array: tuple[int, int]) -> tuple[float, float, float]:
     # The rows can only lower an amplitude, so the median of the columns alone is a ceiling.
     beams = np.sin(np.linspace(-_HALF_SECTOR_DEG, _HALF_SECTOR_DEG, 401) * RADIAN)
     towards, steered = (
-        _line_phasors(across, columns, _COLUMN_SPACING) for across in (np.linspace(0, 1, 201), beams)
+        _line_phasors(across, columns, _COLUMN_SPACING)
+        for across in (np.linspace(0, 1, 201), beams)
     )
     highest = float(np.median(np.abs(towards.T @ steered), axis=1).max()) * 2 / columns
     # No beam's amplitude, and so no median, changes faster than its elements' mean phase does.
@@ -165,7 +170,9 @@ def _median_bounds(array: tuple[int, int]) -> tuple[float, float, float]:
 
 
 @lru_cache(maxsize=64)
-def _beams(height_m: float, radius_km: float, tilt_deg: float, array: tuple[int, int]) -> tuple[_Phasors, _Phasors]:
+def _beams(
+    height_m: float, radius_km: float, tilt_deg: float, array: tuple[int, int]
+) -> tuple[_Phasors, _Phasors]:
     users = np.arange(_BEAMS)
     phi_deg = _HALF_SECTOR_DEG * (2 * (users + 0.5) / _BEAMS - 1)
     area_share = (users * _LATTICE_STEP % _BEAMS + 0.5) / _BEAMS

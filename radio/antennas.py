@@ -46,6 +46,11 @@ class Antenna(ABC):
         return (across + up * lean) * turn_deg + (up + across * lean) * climb_deg
 
     @property
+    def unturned(self) -> "Antenna":
+        """The antenna itself, as it stands at one azimuth."""
+        return self
+
+    @property
     def highest_db(self) -> float:
         """No direction has more gain than this."""
         return 0.0
@@ -189,6 +194,10 @@ class WorstAzimuth(Antenna):
     antenna: Antenna
     azimuth_deg: float | None = None
     mechanical_tilt_deg: float = 0  # the tilt is that of `antenna`
+
+    @property
+    def unturned(self) -> Antenna:
+        return self.antenna
 
     @property
     def highest_db(self) -> float:

@@ -10,7 +10,15 @@ from radio.antennas import Antenna
 from radio.arrays import Flags, Floats, Indices, variation
 from radio.curves import Values
 from radio.earth import Site
-from radio.p1546 import AREAS, EFFECTIVE_EARTH_RADIUS_KM, LONGEST_PATH_KM, SEA, Paths, Predicted, predict
+from radio.p1546 import (
+    AREAS,
+    EFFECTIVE_EARTH_RADIUS_KM,
+    LONGEST_PATH_KM,
+    SEA,
+    Paths,
+    Predicted,
+    predict,
+)
 from radio.profiles import Relief, end_profiles, relief_of
 from radio.routes import Fan, Track
 from radio.search import highest
@@ -184,7 +192,9 @@ class LineCoverage(Coverage):
         field_dbuvm = float(self.field_dbuvm(antenna, samples).max())
         return field_dbuvm if field_dbuvm > floor_dbuvm else None
 
-    def without_terrain_over(self, antenna: Antenna, examined: Indices, floor_dbuvm: float) -> Indices:
+    def without_terrain_over(
+        self, antenna: Antenna, examined: Indices, floor_dbuvm: float
+    ) -> Indices:
         """The samples whose path has no terrain, and whose field is over the floor.
 
         The search has examined both sides of each gap's edge, so that a sample between two

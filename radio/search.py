@@ -11,7 +11,10 @@ _SPLIT = 6
 
 
 def highest(
-    evaluate: Callable[[Indices], tuple[Floats, Floats, Floats]], swing_db: Floats, starts: Indices, floor: float = -np.inf
+    evaluate: Callable[[Indices], tuple[Floats, Floats, Floats]],
+    swing_db: Floats,
+    starts: Indices,
+    floor: float = -np.inf,
 ) -> tuple[Indices, Indices]:
     """The highest sample of each stretch, and all the samples that were computed.
 

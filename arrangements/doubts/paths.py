@@ -1,0 +1,72 @@
+"""Doubts about the paths: the effective height, the terrain and the tested line."""
+
+from dataclasses import replace
+
+from arrangements.doubts.rule import Case, Suspicion
+from radio.profiles import missing_tiles
+
+_PATHS_FOR_TILES = 200  # a line's bare paths lie metres apart, and a tile is a degree wide
+
+
+def low_effective_height(case: Case) -> Suspicion | None:
+    """Exports write 0 or -99 for an empty value, and P.1546 would take the mast to be in a pit."""
+    stated_m, height_m = case.cell.effective_height_m, case.cell.height_m
+    if stated_m is None or stated_m >= case.limits.least_effective_height_share * height_m:
+        return None
+    if case.trials and all(trial.all_over_terrain for trial in case.trials):
+        return None  # the stated height is not used
+    return Suspicion(
+        f"The effective height of {stated_m:g} m is very low for an antenna {height_m:g} m above "
+        "ground, and may stand for an empty value.",
+        "State the true effective height, or have it computed from a terrain model.",
+        {
+            "the stated height": case.reading,
+            "the height above ground": case.reading.stating(effective_height_m=None),
+        },
+    )
+
+
+def assumed_effective_height(case: Case) -> Suspicion | None:
+    room_db = case.arrangement.prediction.marginal_db
+    if not case.free or case.cell.effective_height_m is not None:
+        return None
+    if all(t.result.terrain_used or t.result.margin_db >= room_db for t in case.trials):
+        return None
+    return Suspicion(
+        f"The cell has under {room_db:g} dB to spare on an assumed effective height.",
+        "State the effective height, or use a terrain model.",
+        at_stake_db=room_db,
+    )
+
+
+def terrain_gap(case: Case) -> Suspicion | None:
+    terrain, room_db = case.context.terrain, case.arrangement.prediction.marginal_db
+    if terrain is None:
+        return None
+    found, tiles = False, set()
+    for trial in case.trials:
+        bare, fan = trial.without_terrain_within(room_db), trial.coverage.fan
+        if len(bare):
+            found, some = True, bare[:: len(bare) // _PATHS_FOR_TILES + 1]
+            tiles.update(
+                missing_tiles(terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some])
+            )
+    if not found:
+        return None
+    return Suspicion(
+        f"The terrain model does not cover a path whose field comes within {room_db:g} dB of the "
+        "level.",
+        f"Add the missing terrain{': ' if tiles else ''}{', '.join(sorted(tiles))}.",
+        at_stake_db=room_db,
+    )
+
+
+def gap_between_territories(case: Case) -> Suspicion | None:
+    if all(trial.result.line != "inside" for trial in case.trials):
+        return None
+    line = case.arrangement.line_title("inside")
+    return Suspicion(
+        f"The two territories do not meet along a part of the border, so there is no {line} there.",
+        "Lower the field in that direction, or request coordination.",
+        {f"the {line} drawn across that gap": replace(case.reading, across_gap=True)},
+    )
