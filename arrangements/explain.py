@@ -71,7 +71,8 @@ def path_profile(cell: CellData, test: TestResult, context: Context) -> PathProf
         GEOD.npts(*ends, _PROFILE_POINTS, initial_idx=0, terminus_idx=0)
     ).T
     with naming(cell):
-        ground_m = context.terrain.heights_m(latitudes, longitudes)
+        terrain = context.terrain.with_sea(context.arrangement_for(cell).geography.sea)
+        ground_m = terrain.heights_m(latitudes, longitudes)
     if np.isnan(ground_m[[0, -1]]).any():
         return None
     return PathProfile(

@@ -82,7 +82,7 @@ def link_of(cell: CellData, arrangement: Arrangement, context: Context) -> Link:
         warm_sea=settings.sea_type == "warm",
         land_receiver=settings.land_receiver,
         receiver_clutter_m=settings.receiver_clutter_m,
-        terrain=context.terrain,
+        terrain=context.terrain and context.terrain.with_sea(arrangement.geography.sea),
     )
 
 

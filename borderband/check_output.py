@@ -18,7 +18,7 @@ _TEST_COLUMNS = (
 )  # fmt: skip
 _COLUMNS = (
     "cell", "country", "verdict", "regime", *_TEST_COLUMNS, "findings", "marginal", "operator",
-    "site",
+    "site", "towards",
 )  # fmt: skip
 _HEADINGS = (
     "Cell", "Country", "Verdict", "Regime", "Line", "Signal", "Field", "Level", "Margin",
@@ -40,6 +40,7 @@ def _write_json(cells: Sequence[CellData], results: Sequence[CheckResult]) -> No
             "regime": result.regime,
             "tests": [_values(test) for test in result.tests],
             "findings": _findings(result),
+            "marginal": result.marginal,
         }
         sys.stdout.write(("," if number else "") + "\n" + json.dumps(entry))
     sys.stdout.write("\n]\n")
@@ -93,6 +94,7 @@ def _about(cell: CellData, result: CheckResult) -> dict[str, Any]:
         "marginal": result.marginal,
         "operator": cell.operator,
         "site": cell.site,
+        "towards": result.towards,
     }
 
 
@@ -148,7 +150,7 @@ def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> N
             text.rjust(width) if heading in _NUMBER_HEADINGS else text.ljust(width)
             for heading, text, width in zip(_HEADINGS, row, widths, strict=True)
         ]
-        texts[2] = click.style(texts[2], fg=_COLOURS.get(row[2]))
+        texts[2] = click.style(texts[2], fg=_COLOURS.get(row[2].partition(" towards ")[0]))
         click.echo("  ".join(texts).rstrip())
     click.echo(
         "\nField and level are in dBµV/m. The margin is in dB, rounded down; over 0 is good."
@@ -162,10 +164,13 @@ def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> N
         f"\n{len(results)} checked: {count['free']} free, {count['coordinate']} to coordinate, "
         f"{count['out_of_scope']} out of scope."
     )
+    if marginal := sum(result.marginal for result in results):
+        click.echo(f"Marginal: {marginal} of the free. The findings say why.")
 
 
 def _table_rows(result: CheckResult) -> Iterator[tuple[str, ...]]:
     verdict = result.verdict + (" (marginal)" if result.marginal else "")
+    verdict += f" towards {result.towards}" if result.towards else ""
     start = (result.cell, result.country or "", verdict, result.regime or "")
     if not result.tests:
         yield (*start, *[""] * (len(_HEADINGS) - len(start)))

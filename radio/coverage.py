@@ -9,7 +9,7 @@ import numpy as np
 from radio.antennas import Antenna
 from radio.arrays import Flags, Floats, Indices, variation
 from radio.curves import Values
-from radio.earth import Site
+from radio.earth import GEOD, Site
 from radio.p1546 import (
     AREAS,
     EFFECTIVE_EARTH_RADIUS_KM,
@@ -92,6 +92,22 @@ class Coverage:
     def field_dbuvm(self, antenna: Antenna, paths: Indices) -> Floats:
         """For 1 kW e.r.p. at the antenna's peak."""
         return self._with_gain(antenna, paths)[0]
+
+    def missing_tiles(self, paths: Indices) -> list[str]:
+        """The tiles that lack heights for these paths, of which an even sample is looked at."""
+        terrain, fan = self._link.terrain, self.fan
+        if terrain is None or not len(paths):
+            return []
+        some = paths[np.linspace(0, len(paths) - 1, _PROFILES_AT_ONCE).astype(np.intp)]
+        along_km, ground_m = end_profiles(
+            terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some]
+        )
+        path, point = np.nonzero(np.isnan(ground_m))
+        start = (np.full(len(path), degrees) for degrees in (fan.site.longitude, fan.site.latitude))
+        longitudes, latitudes, _ = GEOD.fwd(
+            *start, fan.azimuth_deg[some][path], 1000 * along_km[path, point]
+        )
+        return terrain.missing_tiles(latitudes, longitudes)
 
     def _with_gain(self, antenna: Antenna, paths: Indices) -> tuple[Floats, Floats, Floats]:
         received = self.reception(paths)

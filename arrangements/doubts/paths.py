@@ -3,9 +3,6 @@
 from dataclasses import replace
 
 from arrangements.doubts.rule import Case, Suspicion
-from radio.profiles import missing_tiles
-
-_PATHS_FOR_TILES = 200  # a line's bare paths lie metres apart, and a tile is a degree wide
 
 
 def low_effective_height(case: Case) -> Suspicion | None:
@@ -40,23 +37,17 @@ def assumed_effective_height(case: Case) -> Suspicion | None:
 
 
 def terrain_gap(case: Case) -> Suspicion | None:
-    terrain, room_db = case.context.terrain, case.arrangement.prediction.marginal_db
-    if terrain is None:
+    if case.context.terrain is None:
         return None
-    found, tiles = False, set()
-    for trial in case.trials:
-        bare, fan = trial.without_terrain_within(room_db), trial.coverage.fan
-        if len(bare):
-            found, some = True, bare[:: len(bare) // _PATHS_FOR_TILES + 1]
-            tiles.update(
-                missing_tiles(terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some])
-            )
-    if not found:
+    room_db = case.arrangement.prediction.marginal_db
+    gaps = [(trial.coverage, trial.without_terrain_within(room_db)) for trial in case.trials]
+    if not any(len(paths) for _, paths in gaps):
         return None
+    tiles = sorted({tile for coverage, paths in gaps for tile in coverage.missing_tiles(paths)})
     return Suspicion(
         f"The terrain model does not cover a path whose field comes within {room_db:g} dB of the "
         "level.",
-        f"Add the missing terrain{': ' if tiles else ''}{', '.join(sorted(tiles))}.",
+        f"Add the missing terrain in {', '.join(tiles)}." if tiles else "Add the missing terrain.",
         at_stake_db=room_db,
     )
 

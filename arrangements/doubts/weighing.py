@@ -75,7 +75,7 @@ class Weighing:
         )
         outcome = f"Both ways were tested: {worse} counts, not {' or '.join(better)}."
         stake_db = max(margins_db.values()) - min(margins_db.values())
-        return _doubt(rule, suspicion, stake_db, outcome, marginal=False)
+        return _doubt(rule, suspicion, stake_db, outcome)
 
     def _weighed(self, rule: Rule, case: Case) -> Doubt | None:
         suspicion = rule.suspect(case)
@@ -92,19 +92,25 @@ class Weighing:
         return _doubt(rule, suspicion, stake_db, marginal=marginal)
 
     def _if_it_fails(self, rule: Rule, suspicion: Suspicion, case: Case) -> Doubt | None:
+        if not (case.free or suspicion.always_warn):
+            return None
         failures = [
             (margin_db, name)
-            for name, reading in (suspicion.readings.items() if case.free else ())
+            for name, reading in suspicion.readings.items()
             for margin_db in self._failing_margins_db(reading, case)
         ]
         if not failures:
-            return _doubt(rule, suspicion, None, marginal=False) if suspicion.always_warn else None
+            outcome = f"With {' or '.join(suspicion.readings)} no further level would be exceeded."
+            return _doubt(rule, suspicion, None, outcome) if suspicion.always_warn else None
         margin_db, name = min(failures)
-        outcome = f"With {name} the cell would be {-round_margin(margin_db):.1f} dB over the level."
-        return _doubt(rule, suspicion, self._margin_db - margin_db, outcome, marginal=True)
+        outcome = (
+            f"With {name} the field would be {-round_margin(margin_db):.1f} dB over the level."
+        )
+        stake_db = max(self._margin_db - margin_db, 0)
+        return _doubt(rule, suspicion, stake_db, outcome, marginal=case.free)
 
     def _failing_margins_db(self, reading: Reading, case: Case) -> list[float]:
-        """Leaves out the tests that the reading does not change, since those have passed."""
+        """Leaves out the tests that the reading does not change."""
         cell, standing, gap = reading.cell, self._standing, reading.across_gap
         if cell.pci != case.cell.pci:
             standing = standing_of(cell, self._context) or standing
@@ -150,7 +156,12 @@ def _branches(stated: Case) -> list[_Branch]:
 
 
 def _doubt(
-    rule: Rule, suspicion: Suspicion, stake_db: float | None, outcome: str = "", *, marginal: bool
+    rule: Rule,
+    suspicion: Suspicion,
+    stake_db: float | None,
+    outcome: str = "",
+    *,
+    marginal: bool = False,
 ) -> Doubt:
     return Doubt(
         code=rule.code,

@@ -30,14 +30,15 @@ def test_every_fix_for_every_example_is_confirmed_by_the_check():
     helped = set()
     for cell in EXAMPLES.values():
         found = find_fixes(cell, CONTEXT)
-        assert len(found) == (5 if check_cell(cell, CONTEXT).verdict == "coordinate" else 0)
+        singles = [fix for fix in found if fix.kind != "pair"]
+        assert len(singles) == (5 if check_cell(cell, CONTEXT).verdict == "coordinate" else 0)
         for fix in found:
             assert fix.helps == bool(fix.changes)
             if fix.helps:
                 result = check_cell(replace(cell, **fix.changes), CONTEXT)
                 assert (result.verdict, result.margin_db) == ("free", fix.margin_db)
                 helped.add(fix.kind)
-    assert helped == {"power", "downtilt", "azimuth", "pci", "synchronisation"}
+    assert helped == {"power", "downtilt", "azimuth", "pci", "synchronisation", "pair"}
 
 
 KINDS_OF_CELL = [{}, {"pattern": "panel"}, {"technology": "NR", "aas": None}, {"aas": True}]

@@ -46,7 +46,15 @@ def test_json_has_the_promised_shape_and_the_expected_results(tmp_path):
     assert [result["cell"] for result in results] == [row["cell"] for row in rows_of(EXAMPLES)]
     expected = iter(rows_of(ROOT / "tests/data/cells_expected.csv"))
     for result in results:
-        assert list(result) == ["cell", "country", "verdict", "regime", "tests", "findings"]
+        assert list(result) == [
+            "cell",
+            "country",
+            "verdict",
+            "regime",
+            "tests",
+            "findings",
+            "marginal",
+        ]
         assert result["country"] == result["cell"][:3]
         for test in result["tests"] or [None]:
             row = next(expected)

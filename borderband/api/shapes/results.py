@@ -72,6 +72,7 @@ class Result(Output):
     verdict = ChoiceField(get_args(Verdict))
     regime = ChoiceField(get_args(Regime), allow_null=True)
     sentence = CharField()
+    towards = CharField(help_text="The country that the verdict is about.")
     marginal = BooleanField(help_text="Free, but one of its doubts could overturn that.")
     margin_db = FloatField(allow_null=True, help_text="Of the worst test.")
     border_distance_km = FloatField(allow_null=True)
