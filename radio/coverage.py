@@ -103,9 +103,11 @@ class Coverage:
             terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some]
         )
         path, point = np.nonzero(np.isnan(ground_m))
-        start = (np.full(len(path), degrees) for degrees in (fan.site.longitude, fan.site.latitude))
         longitudes, latitudes, _ = GEOD.fwd(
-            *start, fan.azimuth_deg[some][path], 1000 * along_km[path, point]
+            np.full(len(path), fan.site.longitude),
+            np.full(len(path), fan.site.latitude),
+            fan.azimuth_deg[some][path],
+            1000 * along_km[path, point],
         )
         return terrain.missing_tiles(latitudes, longitudes)
 
@@ -199,8 +201,10 @@ class LineCoverage(Coverage):
         if self._swings is None:
             samples = self._could_exceed(antenna, floor_dbuvm)
             if len(samples):
-                rough = (row[samples] for row in self._rough)
-                samples = samples[antenna.strongest(*rough, starts=np.zeros(1, np.intp))]
+                field, azimuth, elevation = (row[samples] for row in self._rough)
+                samples = samples[
+                    antenna.strongest(field, azimuth, elevation, np.zeros(1, np.intp))
+                ]
         else:
             samples, _ = self._search(antenna, self._swings, floor_dbuvm)
         if not len(samples):

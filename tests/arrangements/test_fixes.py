@@ -41,7 +41,12 @@ def test_every_fix_for_every_example_is_confirmed_by_the_check():
     assert helped == {"power", "downtilt", "azimuth", "pci", "synchronisation", "pair"}
 
 
-KINDS_OF_CELL = [{}, {"pattern": "panel"}, {"technology": "NR", "aas": None}, {"aas": True}]
+KINDS_OF_CELL = [
+    {},
+    {"pattern": "panel", "electrical_tilt_deg": 4},
+    {"technology": "NR", "aas": None},
+    {"aas": True},
+]
 
 
 @pytest.mark.parametrize("changes", KINDS_OF_CELL)

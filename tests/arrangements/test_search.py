@@ -1,13 +1,14 @@
 """The check's worst point against a dense brute force, for seeded cells in awkward places."""
 
 import random
+from dataclasses import replace
 
 import pytest
 import shapely
 
-from arrangements.check import check_cell
+from arrangements.check import check_cell, trials_by_way
 from arrangements.context import Context
-from arrangements.emissions import emissions_of
+from arrangements.regime import standing_of
 from radio.msi import PatternLibrary, read_pattern
 from tests.support import brute_force
 from tests.support.cells import cell_data
@@ -75,7 +76,11 @@ def invented_cell(place, antenna, seed):
 def shortfalls_db(cell):
     """For each test: how far the check is under the brute force, and whether sea is on the way."""
     result = check_cell(cell, CONTEXT)
-    antenna = emissions_of(cell, CONTEXT, aas=cell.aas)[0].antenna
+    # Of a doubtful cell's readings, the result shows the worst.
+    worst = trials_by_way(cell, standing_of(cell, CONTEXT), CONTEXT)[0][0]
+    antenna = worst.emission.antenna
+    if result.tests[0].effective_height_m != cell.effective_height_m:
+        cell = replace(cell, effective_height_m=None)
     lines = brute_force.border(), brute_force.inside_line("EE" if result.country == "LVA" else "LV")
     for test, line in zip(result.tests, lines, strict=True):
         field_dbuvm, sea_share = brute_force.worst_field(cell, antenna, line)
