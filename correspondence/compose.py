@@ -7,7 +7,7 @@ from email.utils import format_datetime
 from django.utils import timezone
 
 from correspondence.models import OutgoingMail
-from correspondence.reading.mail import LETTER_HEADER
+from correspondence.reading.headers import LETTER_HEADER
 
 # Seven-bit, so that no server on the way needs to re-encode it.
 _POLICY = policy.SMTP.clone(cte_type="7bit")
@@ -34,7 +34,7 @@ def compose(mail: OutgoingMail) -> bytes:
     if mail.automatic:
         message["Auto-Submitted"] = "auto-generated"
         message["X-Auto-Response-Suppress"] = "OOF, AutoReply"  # Exchange heeds only this
-    message[LETTER_HEADER] = "yes"
+    message.set_raw(LETTER_HEADER, mail.message_id)
     message.set_content(mail.body)
     for file in mail.attachments.order_by("name", "pk"):
         maintype, _, subtype = file.content_type.partition("/")

@@ -29,7 +29,8 @@ class InboxFilterForm(forms.Form):
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        label=_("The mail, as an .eml file"), widget=forms.FileInput(attrs={"accept": ".eml"})
+        label=_("The mail, as an .eml or .msg file"),
+        widget=forms.FileInput(attrs={"accept": ".eml,.msg"}),
     )
     arrived_on = forms.DateField(
         label=_("Date it reached our mail server"),
@@ -47,6 +48,10 @@ class ReferenceForm(forms.Form):
 
 class DismissForm(forms.Form):
     note = forms.CharField(label=_("Why it needs nothing"), max_length=2000)
+
+
+class OverruleForm(forms.Form):
+    reason = forms.CharField(label=_("Why"), max_length=2000)
 
 
 class ReviewForm(forms.Form):

@@ -3,9 +3,13 @@
 A thread's key is "<kind>:<id>". The package that owns a kind registers it when Django starts.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Protocol
+
+from django.core.exceptions import ObjectDoesNotExist
 
 from correspondence.models import Filing, IncomingMail, OutgoingMail
 
@@ -14,6 +18,16 @@ class Matter(Protocol):
     """What a thread is about; `str()` gives its reference."""
 
     def get_absolute_url(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Period:
+    """The time in which the other Party's silence on a thread counts."""
+
+    since: datetime
+    until: datetime
+    # The letter whose arrival set day 0.
+    letter: OutgoingMail | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,8 @@ class ThreadKind:
     # The threads on which silence still counts, or has counted. After an upgrade, the mail that
     # was set aside on them is judged again.
     resting_on_silence: Callable[[], list[str]] | None = None
+    # The period of a thread whose deeming is still ahead, else None.
+    period: Callable[[int], Period | None] | None = None
 
 
 _kinds: dict[str, ThreadKind] = {}
@@ -56,3 +72,18 @@ def kind_of(thread: str) -> ThreadKind | None:
 def matter_of(thread: str) -> Matter | None:
     kind = kind_of(thread)
     return kind.find(int(thread.partition(":")[2])) if kind else None
+
+
+def period_of(thread: str) -> Period | None:
+    kind, number = kind_of(thread), thread.partition(":")[2]
+    if not (kind and kind.period and re.fullmatch("[1-9][0-9]{0,8}", number)):
+        return None
+    try:
+        return kind.period(int(number))
+    except ObjectDoesNotExist:
+        return None
+
+
+def threads_resting_on_silence() -> set[str]:
+    hooks = [kind.resting_on_silence for kind in all_kinds() if kind.resting_on_silence]
+    return {thread for hook in hooks for thread in hook()}

@@ -34,7 +34,7 @@ class IncomingMail(models.Model):
     references = models.JSONField(default=list)
     sender = models.TextField(blank=True)
     sender_name = models.TextField(blank=True)
-    # Every address in the headers, such as Sender and Reply-To, also of the mails inside it.
+    # From, Sender, Reply-To and the like, also of the mails inside it.
     addresses = models.JSONField(default=list)
     subject = models.TextField(blank=True)
     text = models.TextField(blank=True)

@@ -7,6 +7,8 @@ from office.models import StoredFile
 from office.wording import written
 
 STAFF_THREAD = "staff"
+# The subject of every mail to staff starts so.
+STAFF_MARK = "[Borderband]"
 
 
 class OutgoingMail(models.Model):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from email import message_from_bytes
 from email.message import Message
 
-from correspondence.reading import archives
+from correspondence.reading import archives, msg, outlook, tnef
 from correspondence.reading.headers import file_name, header, raw_header
 from correspondence.reading.text import clean, decode, html_as_text
 
@@ -38,6 +38,11 @@ class Content:
     def text(self) -> str:
         return "\n\n".join(filter(None, self.texts))
 
+    @property
+    def brings_more(self) -> bool:
+        """More than its text: a document, another mail, or something that stays closed."""
+        return bool(self.enclosed or self.problems) or any(each.is_document for each in self.files)
+
     def add_part(self, part: Message, depth: int = 0) -> None:
         kind, name = part.get_content_type(), file_name(part)
         if kind in ("message/rfc822", "message/global"):
@@ -56,11 +61,17 @@ class Content:
             self.add_file(File("parts.txt", payload_of(part)), depth)
             self.texts.append(text_of(part))
         elif _is_body(part, name):
-            self.texts.append(text_of(part))
+            self._add_text(text_of(part))
         else:
+            name = name or ("winmail.dat" if kind.endswith("ms-tnef") else "")
             name = name or f"attachment{mimetypes.guess_extension(kind) or ''}"
             content = payload_of(part)
             self.add_file(File(name, content, _is_document(part, len(content))), depth)
+
+    def _add_text(self, text: str) -> None:
+        # A winmail.dat often repeats the text of its mail.
+        if not (self.files and self.texts and self.texts[-1].split() == text.split()):
+            self.texts.append(text)
 
     def add_file(self, file: File, depth: int) -> None:
         if len(self.files) >= MAX_FILES:
@@ -69,16 +80,33 @@ class Content:
         if file in self.files:
             return
         self.files.append(file)
+        try:
+            self._unpack(file, depth)
+        except archives.CannotUnpack as reason:
+            self.note_unopened(file.name, [str(reason)])
+
+    def note_unopened(self, name: str, reasons: list[str]) -> None:
+        self.problems += [f"{name} was not unpacked in full: {reason}." for reason in reasons]
+
+    def _unpack(self, file: File, depth: int) -> None:
+        reasons: list[str] = []
         if file.name.lower().endswith(".eml"):
             self._add_message(message_from_bytes(file.content), depth)
-            return
-        room_bytes = MAX_UNPACKED_BYTES - sum(len(each.content) for each in self.files)
-        try:
+        elif file.content.startswith(tnef.SIGNATURE):
+            # It is the rest of the mail that it came in, and no enclosed mail.
+            self._check_room(len(file.content), depth)
+            item = tnef.read_tnef(file.content, MAX_DEPTH)
+            self.add_part(outlook.as_message(item, reasons), depth + 1)
+        elif msg.is_msg(file.name, file.content):
+            self._check_room(len(file.content), depth)
+            item = msg.read_msg(file.content, MAX_DEPTH)
+            self._add_message(outlook.as_message(item, reasons), depth)
+        else:
+            room_bytes = MAX_UNPACKED_BYTES - sum(len(each.content) for each in self.files)
             for name, content in archives.members(file.name, file.content, room_bytes):
                 self._check_room(len(content), depth)
                 self.add_file(File(clean(name), content), depth + 1)
-        except archives.CannotUnpack as reason:
-            self.problems.append(f"{file.name} was not unpacked in full: {reason}.")
+        self.note_unopened(file.name, reasons)
 
     def _check_room(self, size_bytes: int, depth: int) -> None:
         if depth >= MAX_DEPTH:

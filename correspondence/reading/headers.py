@@ -13,6 +13,16 @@ from correspondence.reading.text import decode
 _MAX_LENGTH = 20_000
 _WORD = r"=\?([^?\s]+)\?([bq])\?([^?]*)\?="
 _ADDRESS = r"[^\s<>()\[\],;:\"@]{1,200}@[^\s<>()\[\],;:\"@]{1,255}"
+_AUTHORS = (
+    "From", "Sender", "Reply-To", "Return-Path", "Resent-From", "X-Original-From",
+    "X-Original-Sender",
+)  # fmt: skip
+# On what Borderband writes, with the mail's Message-ID, as no relay replaces this header.
+LETTER_HEADER = "X-Borderband-Letter"
+_OWN_IDS = (
+    "Message-ID", LETTER_HEADER, "X-Microsoft-Original-Message-ID", "X-Google-Original-Message-ID",
+    "X-Original-Message-ID",
+)  # fmt: skip
 
 
 def raw_header(message: Message, name: str) -> str:
@@ -46,6 +56,21 @@ def mailbox(message: Message, name: str) -> tuple[str, str]:
 
 def addresses_in(text: str) -> list[str]:
     return re.findall(_ADDRESS, text)
+
+
+def authors(message: Message) -> list[str]:
+    """Whoever wrote it, sent it or passed it on. "<>" stands for the empty path of a server."""
+    found = [each.lower() for name in _AUTHORS for each in addresses_in(header(message, name))]
+    return found + ["<>"] * (raw_header(message, "Return-Path") == "<>")
+
+
+def addressees(message: Message) -> list[str]:
+    return [each.lower() for name in ("To", "Cc") for each in addresses_in(header(message, name))]
+
+
+def own_ids(message: Message) -> list[str]:
+    """Its Message-ID, and those that it had before a relay replaced it."""
+    return [each for name in _OWN_IDS for each in message_ids(message, name)]
 
 
 def file_name(part: Message) -> str:

@@ -2,19 +2,27 @@
 
 import hashlib
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from email import message_from_bytes
 from email.message import Message
 from email.parser import BytesHeaderParser
 
-from correspondence.reading.content import MAX_TEXT_LETTERS, Content, File
-from correspondence.reading.headers import header, mailbox, message_ids
-from correspondence.reading.reports import Report, delivery_report, is_read_receipt
+from correspondence.reading import harmless, msg, outlook
+from correspondence.reading.content import MAX_DEPTH, MAX_TEXT_LETTERS, Content, File
+from correspondence.reading.headers import LETTER_HEADER as LETTER_HEADER
+from correspondence.reading.headers import (
+    addressees,
+    authors,
+    header,
+    mailbox,
+    message_ids,
+    own_ids,
+)
+from correspondence.reading.reports import Report, delivery_report, is_read_receipt, own_content
 from correspondence.reading.subjects import says
 from correspondence.reading.text import decode
 
-# On what Borderband writes. Its reminders are automatic, and yet they are letters.
-LETTER_HEADER = "X-Borderband-Letter"
+_MAX_ADDRESSES = 500
 _MAX_REFERENCES = 200
 
 logger = logging.getLogger(__name__)
@@ -36,24 +44,44 @@ class Mail:
     # It passes on what someone else wrote, whoever its sender is.
     passed_on: bool
     fingerprint: str
+    # From, Sender, Reply-To and the like, also of the mails inside it.
+    addresses: list[str] = field(default_factory=list)
+    addressees: list[str] = field(default_factory=list)
+    # Its Message-ID, and those that it had before a relay replaced it.
+    own_ids: list[str] = field(default_factory=list)
+    # It has a document, another mail or something that stays closed.
+    brings_more: bool = False
 
 
 def read_headers(raw: bytes) -> Message:
+    """Raises CannotUnpack for a damaged .msg file."""
+    if raw.startswith(msg.SIGNATURE):
+        return _parsed(raw, Content())
     return BytesHeaderParser().parsebytes(_without_lead(raw))
 
 
 def read_mail(raw: bytes) -> Mail:
-    """Never fails: what cannot be taken apart is a message with its raw text."""
+    """Of an .eml or a .msg file. What cannot be taken apart is a message with its raw text."""
     try:
-        message, content = message_from_bytes(_without_lead(raw)), Content()
+        message = _parsed(raw, content := Content())
         content.add_part(message)
         report = delivery_report(message, content.text)
-        return _mail(message, content, report, _kind(message, content, report))
+        kind = _kind(message, content, report)
+        return _mail(message, content, None if kind == "message" else report, kind)
     except Exception as error:
         logger.warning("A mail could not be taken apart: %r", error)
         problem = "The mail is damaged, so it is shown as it came. Open the exact copy."
         content = Content(texts=[decode(raw[: MAX_TEXT_LETTERS + 1])], problems=[problem])
-        return _mail(read_headers(raw), content, None, "message")
+        return _mail(BytesHeaderParser().parsebytes(_without_lead(raw)), content, None, "message")
+
+
+def _parsed(raw: bytes, content: Content) -> Message:
+    if not raw.startswith(msg.SIGNATURE):
+        return message_from_bytes(_without_lead(raw))
+    reasons: list[str] = []
+    message = outlook.as_message(msg.read_msg(raw, MAX_DEPTH), reasons)
+    content.note_unopened("The .msg file", reasons)
+    return message
 
 
 def _without_lead(raw: bytes) -> bytes:
@@ -69,6 +97,7 @@ def _mail(message: Message, content: Content, report: Report | None, kind: str) 
     reply_to = mailbox(message, "Reply-To")[1]
     said = (message_id, header(message, "Date"), sender, subject, text)
     files = [hashlib.sha256(file.content).hexdigest() for file in content.files]
+    addresses = [each for mail in [message, *content.enclosed] for each in authors(mail)]
     return Mail(
         kind=kind,
         automatic=kind != "message" or _is_automatic(message),
@@ -85,6 +114,10 @@ def _mail(message: Message, content: Content, report: Report | None, kind: str) 
         or says("forward", subject)
         or reply_to not in ("", sender),
         fingerprint=hashlib.sha256(repr((said, files)).encode()).hexdigest() if message_id else "",
+        addresses=list(dict.fromkeys(addresses))[:_MAX_ADDRESSES],
+        addressees=addressees(message),
+        own_ids=own_ids(message),
+        brings_more=content.brings_more,
     )
 
 
@@ -98,47 +131,24 @@ def _references(message: Message, content: Content) -> list[str]:
 
 
 def _kind(message: Message, content: Content, report: Report | None) -> str:
-    if report:
+    if report and report.kind != "receipt":
         return report.kind
-    if is_read_receipt(message):
-        return "receipt"
-    # Record systems send their documents automatically.
-    carries_more = content.enclosed or any(file.is_document for file in content.files)
-    if carries_more or content.problems or LETTER_HEADER in message:
+    # A receipt may return our own letter, which is no document of the sender's.
+    reported = report is not None or is_read_receipt(message)
+    own = own_content(message) if reported else content
+    # The other Party's Borderband sends its reminders automatically, and yet they are letters.
+    if own.brings_more or LETTER_HEADER in message:
         return "message"
-    if says("receipt", header(message, "Subject")):
+    if harmless.is_receipt(message, own.text, reported=reported):
         return "receipt"
-    return "auto_reply" if _is_auto_reply(message) else "message"
-
-
-def _is_auto_reply(message: Message) -> bool:
-    if _calls_itself_an_auto_reply(message):
-        return True
-    # Exchange marks so a person's mail that a mailbox rule has passed on.
-    by_rule = "X-MS-Exchange-Inbox-Rules-Loop" in message
-    # What answers nothing is no reply: it is a system's own news, such as a reminder.
-    answers = (
-        "In-Reply-To" in message
-        or "References" in message
-        or says("reply", header(message, "Subject"))
-    )
-    return _auto_submitted(message) == "auto-generated" and answers and not by_rule
-
-
-def _calls_itself_an_auto_reply(message: Message) -> bool:
-    flags = (header(message, name).lower() for name in ("X-Autoreply", "X-Autorespond"))
-    return (
-        _auto_submitted(message) == "auto-replied"
-        or any(flag not in ("", "no", "false") for flag in flags)
-        or header(message, "Precedence").lower() == "auto_reply"
-        or says("auto_reply", header(message, "Subject"))
-    )
+    return "auto_reply" if harmless.is_out_of_office(message, own.text) else "message"
 
 
 def _is_automatic(message: Message) -> bool:
     return (
         _auto_submitted(message) not in ("", "no")
-        or _calls_itself_an_auto_reply(message)
+        or harmless.calls_itself_an_auto_reply(message)
+        or says("auto_reply", header(message, "Subject"))
         or header(message, "Precedence").lower() in ("bulk", "junk", "list")
         or header(message, "Return-Path") == "<>"
     )

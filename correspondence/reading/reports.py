@@ -6,21 +6,33 @@ top of a mail: a bounce that a person forwards is a message from that person.
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from email import message_from_string
 from email.message import Message
 
 from flufl.bounce import all_failures
 
-from correspondence.reading.content import enclosed_in, parts_of, payload_of
-from correspondence.reading.headers import addresses_in, header, mailbox, message_ids, raw_header
+from correspondence.reading.content import Content, enclosed_in, parts_of, payload_of
+from correspondence.reading.headers import (
+    addresses_in,
+    header,
+    mailbox,
+    message_ids,
+    own_ids,
+    raw_header,
+)
 from correspondence.reading.subjects import says
 from correspondence.reading.text import clean, decode
 
 _STATUS = ("message/delivery-status", "message/global-delivery-status")
 _RETURNED = ("message/rfc822", "message/global", "text/rfc822-headers", "message/global-headers")
 _DAEMON = re.compile(r"(mailer-daemon|mail-daemon|microsoftexchange[0-9a-f]*)\b")
-_RETURNED_ID = re.compile(r"^[ >]*Message-ID:\s*(<[^<>\s]{1,590}>)", re.IGNORECASE | re.MULTILINE)
+_RETURNED_ID = re.compile(r"(?im)^[ >]*Message-ID:\s*(<[^<>\s]{1,590}>)")
+_REPLACED_ID = re.compile(
+    r"(?im)^[ >]*(?:[\w-]{0,30}Original-Message-ID|X-Borderband-Letter):\s*(<[^<>\s]{1,590}>)"
+)
+# RFC 8098, 3.2.6: any other disposition, or one with "/error", means that nobody has read it.
+_WAS_READ = re.compile(r"(?i);\s*(?:displayed|dispatched|processed)\s*(?:$|\()")
 _STILL_TRYING = re.compile(
     r"(?i)warning only|only a warning|not need to resend|will (be retried|keep trying|retry)"
 )
@@ -37,27 +49,60 @@ class Report:
     diagnosis: str = ""
     # An officer must say what it means.
     unclear: bool = False
+    # The ids that the returned mail had before a relay replaced its Message-ID.
+    earlier_ids: tuple[str, ...] = ()
 
 
 def delivery_report(message: Message, text: str) -> Report | None:
     parts = _own_parts(message)
+    if report := _report(message, parts, text):
+        returned = [each for mail in _returned(parts) for each in own_ids(mail)]
+        return replace(report, earlier_ids=(*returned, *_REPLACED_ID.findall(text)[:5]))
+    return None
+
+
+def _report(message: Message, parts: list[Message], text: str) -> Report | None:
     sender = _sender_of(message)
     status = next((part for part in parts if part.get_content_type() in _STATUS), None)
     if status is not None and (sender or message.get_content_type() == "multipart/report"):
         about = _about(message, parts, text)
         return _standard(status, about) or Report("bounce", about, [], unclear=True)
-    if sender:
+    # A filter that refuses a mail says so in the form of a read receipt (RFC 5429, 2.2.1).
+    fields = _disposition(message)
+    if fields is not None and not _WAS_READ.search(header(fields, "Disposition")):
+        about = [*message_ids(fields, "Original-Message-ID"), _about(message, parts, text)][0]
+        return Report("bounce", about, [_names_of(fields)], header(fields, "Disposition"), True)
+    if sender and fields is None:
         return _plain(message, text, _about(message, parts, text), certain=sender == "server")
     return None
 
 
 def is_read_receipt(message: Message) -> bool:
-    kinds = [part.get_content_type() for part in parts_of(message)]
-    return (
-        message.get_content_type() == "multipart/report"
-        and any(kind.endswith("disposition-notification") for kind in kinds)
-        and not any(kind.startswith("application/") for kind in kinds)  # a document
-    )
+    fields = _disposition(message)
+    was_read = fields is not None and _WAS_READ.search(header(fields, "Disposition"))
+    return bool(was_read) and not own_content(message).brings_more
+
+
+def own_content(report: Message) -> Content:
+    """What a report says and brings itself, without the mail that it returns."""
+    content = Content()
+    for part in _own_parts(report):
+        if part.get_content_maintype() != "message" and part.get_content_type() not in _RETURNED:
+            content.add_part(part)
+    return content
+
+
+def _disposition(message: Message) -> Message | None:
+    """The fields of a disposition notification (RFC 8098), if the mail is one."""
+    if message.get_content_type() == "multipart/report":
+        for part in parts_of(message):
+            if part.get_content_type().endswith("disposition-notification"):
+                return enclosed_in(part)
+    return None
+
+
+def _returned(parts: list[Message]) -> list[Message]:
+    return [enclosed_in(part) for part in parts if part.get_content_type() in _RETURNED]
 
 
 def _own_parts(part: Message) -> list[Message]:
@@ -81,9 +126,8 @@ def _sender_of(message: Message) -> str:
 
 def _about(message: Message, parts: list[Message], text: str) -> str:
     """The returned mail's own id. References would also name the mails before it."""
-    returned = [enclosed_in(part) for part in parts if part.get_content_type() in _RETURNED]
     found = [
-        *(each for mail in returned for each in message_ids(mail, "Message-ID")),
+        *(each for mail in _returned(parts) for each in message_ids(mail, "Message-ID")),
         *message_ids(message, "X-Original-Message-ID"),
         *_RETURNED_ID.findall(text),
         *message_ids(message, "In-Reply-To"),
@@ -123,7 +167,7 @@ def _names_of(block: Message) -> list[str]:
 def _plain(message: Message, text: str, about: str, *, certain: bool) -> Report | None:
     subject = header(message, "Subject")
     failed = addresses_in(header(message, "X-Failed-Recipients"))
-    if says("auto_reply", subject) or says("receipt", subject):
+    if not (failed or certain) and (says("auto_reply", subject) or says("receipt", subject)):
         return None
     known = bool(failed) or says("delay", subject) or says("bounce", subject)
     if not (known or certain):

@@ -14,13 +14,13 @@ _PATTERNS = {
         r"|out[ -]of[ -](?:the[ -])?office(?: (?:auto-?)?(?:reply|notice|message))?"
         r"|automatisk[ai] atbilde|autoatbilde|arpus biroja|(?:esmu )?prombutne"
         r"|prombutnes pazinojums|neesmu biroja"
-        r"|automaat(?:ne )?vastus|automaatteade|(?:olen )?kontorist (?:valjas|eemal)"
+        r"|automaat(?:ne )?vastus|(?:olen )?kontorist (?:valjas|eemal)"
         rf"|(?:olen )?puhkusel){_END}"
     ),
-    # Not "Delivered" or "Accepted", with which a person may well answer.
+    # Not "Delivered" or "Accepted", with which a person may well answer. Nor "Not read", which
+    # says that our letter was deleted unread.
     "receipt": (
-        r"(?:read|not read|read receipt|return receipt \(\w+\)|lasits|izlasits|nav (?:iz)?lasits"
-        r"|nelasits|loetud|lugemata|pole loetud)\s*(?::|-\s)"
+        r"(?:read|read receipt|return receipt \(displayed\)|lasits|izlasits|loetud)\s*(?::|-\s)"
     ),
     # These two count only in mail from a mail server.
     "delay": r"[^:]*(?:delay|still being retried|aizkav|viibi|hiline)|warning:",

@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from correspondence.models import Alert, OutgoingMail
-from correspondence.models.outgoing import STAFF_THREAD
+from correspondence.models.outgoing import STAFF_MARK, STAFF_THREAD
 from correspondence.services.outbox import queue_mail
 from correspondence.smtp import can_send
 from office.access import Actor, Role
@@ -21,7 +21,7 @@ def tell_staff(*, key: str, title: str, text: str, url: str) -> None:
     queue_mail(
         thread=STAFF_THREAD,
         step=key,
-        subject=f"[Borderband] {title}",
+        subject=f"{STAFF_MARK} {title}",
         body=f"{text}\n\n{settings.SITE_URL}{url}\n",
         recipients=list(staff.values_list("email", flat=True)) or [Office.current().email],
         automatic=True,

@@ -4,16 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from django.db.models import Q
-from django.utils import timezone
 
 from correspondence.models import IncomingMail, OutgoingMail
-from correspondence.senders import may_be_theirs
 from correspondence.services.mailbox import mailbox_status
-from correspondence.services.review import tray, unreviewed
-from office.models import Office
-from office.wording import written
-
-Kind = IncomingMail.Kind
+from correspondence.services.silence import judge_mail
+from correspondence.threads import Period
 
 
 def doubts_about(
@@ -27,11 +22,20 @@ def doubts_about(
     return [
         *_mailbox(until),
         *_unsorted(),
-        *_in_tray(since, until),
-        *_unreviewed(thread, until, delayed),
+        *(
+            each.sentence
+            for each in judge_mail(thread, Period(since, until, delayed))
+            if each.holds
+        ),
         *_unreported(thread),
-        *([f"{doubt} Confirm day 0."] if delayed and (doubt := delayed.doubt_about_day) else []),
+        *_doubtful_day(delayed),
     ]
+
+
+def possible_replies(thread: str, *, since: datetime, until: datetime) -> list[IncomingMail]:
+    """The unread messages that may answer our letter, filed or in the tray, oldest first."""
+    holding = (each.mail for each in judge_mail(thread, Period(since, until)) if each.holds)
+    return [mail for mail in holding if mail.kind not in IncomingMail.REPORTS]
 
 
 def _mailbox(until: datetime) -> Iterator[str]:
@@ -41,30 +45,8 @@ def _mailbox(until: datetime) -> Iterator[str]:
 
 
 def _unsorted() -> Iterator[str]:
-    if IncomingMail.objects.filter(sorted_at=None).exists():
+    if IncomingMail.objects.filter(Q(sorted_at=None) | Q(judged=False)).exists():
         yield "Mail has been stored but not yet sorted."
-
-
-def _in_tray(since: datetime, until: datetime) -> Iterator[str]:
-    # A mail server dates mail in whole seconds.
-    arrived = tray().filter(arrived_at__gte=since.replace(microsecond=0), arrived_at__lt=until)
-    if mails := list(arrived):
-        office = Office.current()
-        for mail in mails:
-            if mail.listed_sender or may_be_theirs(mail.sender, office):
-                yield f"A mail from the other Party lies in the tray: {_named(mail)}."
-
-
-def _unreviewed(thread: str, until: datetime, delayed: OutgoingMail | None) -> Iterator[str]:
-    in_time = Q(mail__arrived_at__lt=until) | Q(mail__kind__in=IncomingMail.REPORTS)
-    for filing in unreviewed().filter(in_time, thread=thread):
-        mail = filing.mail
-        if mail.kind == Kind.BOUNCE:
-            yield f"A bounce has not been reviewed: {_named(mail)}."
-        elif mail.kind != Kind.DELAY:
-            yield f"A possible reply has not been reviewed: {_named(mail)}."
-        elif delayed and mail.report_on_id in (delayed.pk, None):
-            yield f"A delay notice leaves day 0 in doubt: {_named(mail)}."
 
 
 def _unreported(thread: str) -> Iterator[str]:
@@ -73,5 +55,6 @@ def _unreported(thread: str) -> Iterator[str]:
         yield "A mail has bounced, and that has not been acted on yet."
 
 
-def _named(mail: IncomingMail) -> str:
-    return f"“{mail}”, which arrived on {written(timezone.localdate(mail.arrived_at))}"
+def _doubtful_day(letter: OutgoingMail | None) -> Iterator[str]:
+    if letter and letter.doubt_about_day:
+        yield f"{letter.doubt_about_day} An officer must confirm day 0."

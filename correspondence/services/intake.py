@@ -9,17 +9,19 @@ from django.utils import timezone
 
 from correspondence.backend import account_mark
 from correspondence.models import IncomingMail, OutgoingMail
-from correspondence.models.outgoing import STAFF_THREAD
+from correspondence.models.outgoing import STAFF_MARK, STAFF_THREAD
+from correspondence.reading import msg
+from correspondence.reading.harmless import may_be_an_answer
 from correspondence.reading.mail import Mail, read_mail
 from correspondence.reading.reports import Report
-from correspondence.senders import is_listed
+from correspondence.senders import is_listed, may_be_theirs
 from office.models import Office, User
 from office.services.files import store
 
 Kind = IncomingMail.Kind
 _AS_READ = (
     "kind", "automatic", "message_id", "references", "sender", "sender_name", "subject", "text",
-    "problems", "fingerprint",
+    "problems", "fingerprint", "addresses",
 )  # fmt: skip
 
 
@@ -30,7 +32,8 @@ def store_mail(raw: bytes, arrived_at: datetime, uploaded_by: str = "") -> Incom
     sha256 = hashlib.sha256(raw).hexdigest()
     if no_later_than(arrived_at).filter(sha256=sha256).exists():
         return None
-    name = f"mail-{timezone.localdate(arrived_at).isoformat()}-{sha256[:8]}.eml"
+    suffix = "msg" if raw.startswith(msg.SIGNATURE) else "eml"
+    name = f"mail-{timezone.localdate(arrived_at).isoformat()}-{sha256[:8]}.{suffix}"
     try:
         with transaction.atomic():
             return IncomingMail.objects.create(
@@ -49,48 +52,65 @@ def take_apart(pk: int) -> None:
     if (mail := row.select_related("raw").first()) is None:
         return
     read = read_mail(mail.raw.read())
-    office = Office.current()
     with transaction.atomic():
         if not row.update(kind=read.kind):
             return
-        for name in _AS_READ:
-            setattr(mail, name, getattr(read, name))
-        mail.listed_sender = is_listed(read.sender, office)
         if read.fingerprint:
             mail.copy_of = (
                 no_later_than(mail.arrived_at).filter(fingerprint=read.fingerprint).first()
             )
-        if mail.copy_of:
-            mail.kind = Kind.COPY
-        elif read.report:
-            _note_report(mail, read.report)
-        elif _is_our_own(read, office):
-            mail.kind = Kind.OWN
-        mail.save()
-        mail.attachments.add(*(store(name=file.name, content=file.content) for file in read.files))
+        fill(mail, read)
+
+
+def fill(mail: IncomingMail, read: Mail) -> None:
+    """Store what was read, and the files that are not stored yet."""
+    office = Office.current()
+    for name in _AS_READ:
+        setattr(mail, name, getattr(read, name))
+    mail.listed_sender |= is_listed(read.sender, office)
+    if mail.copy_of_id:
+        mail.kind = Kind.COPY
+    elif read.report:
+        _note_report(mail, read.report)
+    elif _is_our_own(read, office):
+        mail.kind = Kind.OWN
+    elif any(may_be_theirs(each, office) for each in read.addressees):
+        mail.tie = "A mail that also went to the other Party"
+    mail.save()
+    stored = set(mail.attachments.values_list("sha256", flat=True))
+    new = [file for file in read.files if hashlib.sha256(file.content).hexdigest() not in stored]
+    mail.attachments.add(*(store(name=file.name, content=file.content) for file in new))
 
 
 def _is_our_own(read: Mail, office: Office) -> bool:
+    """Our address alone shows nothing: the registry's scanner sends their letters from it."""
     from_us = read.sender == office.email.lower()
-    if ours := OutgoingMail.objects.filter(message_id=read.message_id).first():
+    if ours := OutgoingMail.objects.filter(message_id__in=read.own_ids).first():
         # A distribution list may have changed the sender; a careless program may reuse our id.
-        return from_us or read.text.split()[:200] == ours.body.split()[:200]
-    return (from_us and not read.passed_on) or _only_answers_an_alert(read)
-
-
-def _only_answers_an_alert(read: Mail) -> bool:
-    """Alerting on it could make a loop with a colleague's auto-responder."""
-    alerts = OutgoingMail.objects.filter(thread=STAFF_THREAD, message_id__in=read.references)
-    brings_something = read.passed_on or any(file.is_document for file in read.files)
+        same_text = read.text.split()[:200] == ours.body.split()[:200]
+        return (from_us or same_text) and (ours.attachments.exists() or not read.brings_more)
+    if read.brings_more or read.passed_on:
+        return False
+    if from_us and any(may_be_theirs(each, office) for each in read.addressees):
+        return True  # an officer has written to them, with a copy to the mailbox
+    # Alerting on a colleague's answer to an alert could make a loop with an auto-responder.
     return (
-        (read.automatic or not brings_something)
-        and alerts.exists()
-        and User.objects.filter(email__iexact=read.sender).exists()
+        (from_us or User.objects.filter(email__iexact=read.sender).exists())
+        and answers_an_alert(read)
+        and (read.automatic or not may_be_an_answer("", read.text))
     )
 
 
+def answers_an_alert(mail: Mail | IncomingMail) -> bool:
+    """By its headers, or by its subject, since a relay may have replaced the alert's id."""
+    alerts = OutgoingMail.objects.filter(thread=STAFF_THREAD, message_id__in=mail.references)
+    return STAFF_MARK in mail.subject or alerts.exists()
+
+
 def _note_report(mail: IncomingMail, report: Report) -> None:
-    mail.report_on = OutgoingMail.objects.filter(message_id=report.message_id).first()
+    ids = [report.message_id, *report.earlier_ids]
+    letters = {each.message_id: each for each in OutgoingMail.objects.filter(message_id__in=ids)}
+    mail.report_on = next((letters[each] for each in ids if each in letters), None)
     written_to = [each.lower() for each in mail.report_on.recipients] if mail.report_on else []
     addresses = (
         next((name for name in names if name in written_to), names[0])

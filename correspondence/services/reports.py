@@ -6,13 +6,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from correspondence.models import Filing, IncomingMail, OutgoingMail
-from correspondence.models.outgoing import STAFF_THREAD
+from correspondence.models.outgoing import STAFF_MARK, STAFF_THREAD
+from correspondence.senders import may_be_theirs, names_them
 from correspondence.services.alerts import alert_staff, clear_alerts
 from correspondence.services.filing import file_mail
 from correspondence.services.review import mark_reviewed
-from correspondence.services.sending import report
+from correspondence.services.sending import alert_about_doubtful_day, report
 from office.access import Actor, Role
 from office.errors import Refused
+from office.models import Office, User
 
 Kind = IncomingMail.Kind
 State = OutgoingMail.State
@@ -22,7 +24,7 @@ def act_on_report(mail: IncomingMail) -> None:
     # A full lock would deadlock with a step that holds the letter's request and refers to it.
     letter = OutgoingMail.objects.select_for_update(no_key=True).get(pk=mail.report_on_id or 0)
     if letter.thread == STAFF_THREAD:
-        _alert_about_staff_mail(mail)
+        alert_about_staff_mail(mail)
     elif mail.kind == Kind.BOUNCE:
         file_mail(mail, letter.thread, settled=_bounce(mail, letter))
     else:
@@ -41,6 +43,8 @@ def _bounce(mail: IncomingMail, letter: OutgoingMail) -> bool:
     if letter.failed_for_all:
         _set_bounced(letter, mail)
         return True
+    if letter.doubt_about_day:
+        alert_about_doubtful_day(letter)
     if clear:
         alert_staff(
             key=f"mail:{letter.pk}:bounce:{mail.pk}",
@@ -76,7 +80,19 @@ def _reason(mail: IncomingMail) -> str:
     return ": ".join(filter(None, said)) or str(mail)
 
 
-def _alert_about_staff_mail(mail: IncomingMail) -> None:
+def is_about_staff_mail(report: IncomingMail) -> bool:
+    """For a report with no id of ours: it returns an alert, or names only members of staff."""
+    office, named = Office.current(), set(report.reported_addresses)
+    if report.kind not in IncomingMail.REPORTS or any(may_be_theirs(a, office) for a in named):
+        return False
+    if STAFF_MARK in report.subject or f"Subject: {STAFF_MARK}" in report.text:
+        return True
+    staff = {each.lower() for each in User.objects.values_list("email", flat=True)}
+    only_staff = bool(named) and named <= staff - {office.email.lower()}
+    return only_staff and not names_them(report.text, office)
+
+
+def alert_about_staff_mail(mail: IncomingMail) -> None:
     if mail.kind == Kind.BOUNCE:
         addresses = ", ".join(mail.reported_addresses)
         alert_staff(

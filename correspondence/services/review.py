@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from correspondence.models import Filing, IncomingMail
 from correspondence.services.alerts import clear_alerts
+from correspondence.services.filing import unset_review
 from office.access import Actor, Role
 from office.errors import Conflict
 from office.services.history import record
@@ -33,6 +34,17 @@ def mark_reviewed(*, filing: Filing, actor: Actor, note: str = "") -> None:
     text = f"Mail reviewed: “{filing.mail}”. {note}".strip()
     for subject in (filing.thread, filing.mail.key):
         record(subject=subject, action="mail_reviewed", text=text, actor=actor)
+
+
+@transaction.atomic
+def reopen(*, filing: Filing, actor: Actor) -> None:
+    """The mail waits for review again, and holds the deeming as it did before."""
+    actor.require(Role.OFFICER)
+    if filing.reviewed_at:
+        text = f"Mail to be reviewed again: “{filing.mail}”."
+        for subject in (filing.thread, filing.mail.key):
+            record(subject=subject, action="mail_reopened", text=text, actor=actor)
+    unset_review(filing)
 
 
 def keep_in_tray(mail: IncomingMail, *, label: str) -> None:

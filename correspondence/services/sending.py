@@ -182,21 +182,28 @@ _TROUBLES = {
 
 
 def _alert(mail: OutgoingMail) -> None:
-    alert = partial(alert_staff, url=mail.get_absolute_url(), thread=mail.thread)
     trouble = "deferred" if mail.state == State.SENT and mail.deferred_recipients else mail.state
     if mail.error and trouble in _TROUBLES:
         title, consequence = _TROUBLES[trouble]
-        alert(
+        alert_staff(
             key=f"mail:{mail.pk}:{trouble}",
             title=f"{title}: {mail.subject}",
             text=f"{mail.error}\n{consequence}",
+            url=mail.get_absolute_url(),
+            thread=mail.thread,
         )
-    if doubt := mail.doubt_about_day:
-        alert(
-            key=f"mail:{mail.pk}:day",
-            title=f"The day of receipt is in doubt: {mail.subject}",
-            text=f"{doubt} If this letter is a request, an officer must confirm its day 0.",
-        )
+    if mail.doubt_about_day:
+        alert_about_doubtful_day(mail)
+
+
+def alert_about_doubtful_day(mail: OutgoingMail) -> None:
+    alert_staff(
+        key=f"mail:{mail.pk}:day",
+        title=f"The day of receipt is in doubt: {mail.subject}",
+        text=f"{mail.doubt_about_day} If it is a request, an officer must confirm its day 0.",
+        url=mail.get_absolute_url(),
+        thread=mail.thread,
+    )
 
 
 def confirm_day(mail: OutgoingMail) -> None:

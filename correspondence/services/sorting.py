@@ -1,31 +1,55 @@
 """Sorting stored mail: a delivery report, mail on a known thread, a new matter, or the tray."""
 
+import hashlib
 import logging
 from collections.abc import Iterable
+from functools import partial
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from correspondence.models import Filing, IncomingMail, OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
 from correspondence.reading.text import clean
-from correspondence.senders import may_be_theirs
+from correspondence.senders import is_from_them
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.filing import file_mail, opened_by
-from correspondence.services.intake import take_apart
-from correspondence.services.reports import act_on_report
+from correspondence.services.intake import answers_an_alert, take_apart
+from correspondence.services.reports import (
+    act_on_report,
+    alert_about_staff_mail,
+    is_about_staff_mail,
+)
+from correspondence.services.review import tray
 from correspondence.services.sending import report
-from correspondence.threads import all_kinds
+from correspondence.services.silence import HARMLESS, tie_of
+from correspondence.services.upgrade import judge_again
+from correspondence.threads import all_kinds, threads_resting_on_silence
 from office.jobs import for_each
 from office.models import Office
 
 Kind = IncomingMail.Kind
 logger = logging.getLogger(__name__)
+_MAX_QUOTED_LETTERS = 3000
 
 
 def sort_pending() -> None:
     """In order of arrival. A mail that fails stays unsorted, and the next sweep tries again."""
-    for_each(list(IncomingMail.objects.filter(sorted_at=None).values_list("pk", flat=True)), sort)
+    pending = IncomingMail.objects.filter(Q(sorted_at=None) | Q(judged=False))
+    rows = list(pending.values_list("pk", "judged"))
+    if unjudged := [pk for pk, judged in rows if not judged]:
+        for_each(unjudged, partial(_judge_again, threads_resting_on_silence()))
+    for_each([pk for pk, _ in rows], sort)
+
+
+def _judge_again(threads: set[str], pk: int) -> None:
+    try:
+        judge_again(pk, threads)
+    except Exception as error:
+        logger.exception("Mail %s could not be judged again", pk)
+        IncomingMail.objects.filter(pk=pk).update(sorted_at=None)  # an officer can now place it
+        _note_failure(pk, error)
 
 
 def sort(pk: int) -> None:
@@ -43,39 +67,51 @@ def sort(pk: int) -> None:
 @transaction.atomic
 def _place(pk: int) -> IncomingMail | None:
     row = IncomingMail.objects.filter(pk=pk)
-    if not row.filter(sorted_at=None).update(sorted_at=timezone.now(), sorting_error=""):
+    waiting = row.filter(sorted_at=None, judged=True)
+    if not waiting.update(sorted_at=timezone.now(), sorting_error=""):
         return None
     clear_alerts(f"incoming:{pk}:")
     mail = row.select_related("raw").get()
     if mail.report_on_id:
         act_on_report(mail)
-    elif threads := _threads_of(mail):
-        for thread in threads:
-            file_mail(mail, thread)
-    elif mail.kind in (Kind.MESSAGE, *IncomingMail.REPORTS):
-        row.update(in_tray=True)
-        _announce(mail)
+    elif is_about_staff_mail(mail):
+        alert_about_staff_mail(mail)
+    elif mail.kind != Kind.COPY:
+        _file_or_keep(mail)
     return mail
 
 
+def _file_or_keep(mail: IncomingMail) -> None:
+    threads = _threads_of(mail)
+    if mail.kind == Kind.MESSAGE and mail.listed_sender:
+        threads = list(dict.fromkeys(threads + opened_by(mail, threads)))
+    for thread in threads:
+        file_mail(mail, thread)
+    if not threads and mail.kind not in HARMLESS:
+        _put_in_tray(mail)
+    if mail.kind == Kind.AUTO_REPLY and (threads or is_from_them(mail, Office.current())):
+        _pass_on_the_text(mail, threads)
+
+
 def _threads_of(mail: IncomingMail) -> list[str]:
-    if mail.kind == Kind.COPY or _is_about_our_outbox(mail):
+    if _is_about_our_outbox(mail):
         return []
     threads = _by_headers(mail.references)
     for kind in all_kinds():
         threads += kind.match(mail) if kind.match else []
-    threads = list(dict.fromkeys(threads))
-    if mail.kind == Kind.MESSAGE and mail.listed_sender:
-        threads += opened_by(mail, threads)
     return list(dict.fromkeys(threads))
 
 
 def _is_about_our_outbox(mail: IncomingMail) -> bool:
-    """One of our own mails come back, or a mere answer to an alert to our staff."""
+    """One of our own mails come back, or an answer to an alert that must cause no further alert."""
     if mail.kind == Kind.OWN and OutgoingMail.objects.filter(message_id=mail.message_id).exists():
         return True
-    alerts = OutgoingMail.objects.filter(thread=STAFF_THREAD, message_id__in=mail.references)
-    return mail.kind in (Kind.AUTO_REPLY, Kind.RECEIPT, Kind.OWN) and alerts.exists()
+    return (mail.kind in HARMLESS or _may_loop(mail)) and answers_an_alert(mail)
+
+
+def _may_loop(mail: IncomingMail) -> bool:
+    """A program wrote it, and it is not the other Party's, to whom no alert goes."""
+    return mail.automatic and not is_from_them(mail, Office.current())
 
 
 def _by_headers(references: Iterable[str]) -> list[str]:
@@ -84,15 +120,42 @@ def _by_headers(references: Iterable[str]) -> list[str]:
     return [*ours.values_list("thread", flat=True), *theirs.values_list("thread", flat=True)]
 
 
-def _announce(mail: IncomingMail) -> None:
-    if may_be_theirs(mail.sender, Office.current()):
-        tell_staff(
-            key=f"{mail.key}:tray",
-            title=f"Mail from the other Party is in the tray: {mail}",
-            text=f"It came from {mail.sender} and names nothing that we know. It may be a reply "
-            "or a new request, and holds the deeming until an officer has placed it.",
-            url=mail.get_absolute_url(),
-        )
+def _put_in_tray(mail: IncomingMail) -> None:
+    mail.in_tray, mail.tie = True, tie_of(mail, Office.current()) or mail.tie
+    if answers_an_alert(mail):
+        mail.tie = mail.tie or "An answer to one of our alerts"
+    mail.save(update_fields=["in_tray", "tie"])
+    if not mail.tie:
+        return
+    is_report = mail.kind in IncomingMail.REPORTS
+    # Our word to staff may itself bounce or be answered by a program, and so on without end.
+    others = tray().filter(automatic=True, tie=mail.tie).exclude(pk=mail.pk)
+    by_mail = not ((is_report or _may_loop(mail)) and others.exists())
+    words = {
+        "key": f"{mail.key}:tray",
+        "title": f"{mail.tie.replace('A mail', 'Mail')} is in the tray: {mail}",
+        "text": f"It came from {mail.sender or 'an unknown sender'} and names nothing that we "
+        "know. It holds the deeming of every request that it may concern, until an officer has "
+        "placed it.",
+        "url": mail.get_absolute_url(),
+    }
+    if is_report:
+        alert_staff(**words, by_mail=by_mail)
+    elif by_mail:
+        tell_staff(**words)
+
+
+def _pass_on_the_text(mail: IncomingMail, threads: list[str]) -> None:
+    """An out-of-office answer holds nothing, but it may say that the address is closed."""
+    said = hashlib.sha256(repr((threads, mail.sender, mail.text)).encode()).hexdigest()
+    tell_staff(
+        key=f"auto-reply:{timezone.localdate(mail.arrived_at):%G-%V}:{said}",
+        title=f"An automatic answer came: {mail}",
+        text=f"{mail.sender} answered automatically:\n\n{mail.text[:_MAX_QUOTED_LETTERS]}\n\n"
+        "This holds no deeming. If our letter may not have reached anybody, overrule that on the "
+        "request's page.",
+        url=mail.get_absolute_url(),
+    )
 
 
 @transaction.atomic

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from correspondence.models import Filing, IncomingMail
 from correspondence.services.alerts import clear_alerts
-from correspondence.services.filing import file_mail, opened_by
+from correspondence.services.filing import file_mail, opened_by, take_for_a_message
 from correspondence.threads import all_kinds, matter_of
 from office.access import Actor, Role
 from office.errors import Conflict, Refused
@@ -28,6 +28,7 @@ def _file_by_hand(mail: IncomingMail, thread: str, actor: Actor) -> Filing:
     text = f"Mail filed by hand under {matter_of(thread) or thread}: “{mail}”."
     for subject in (thread, mail.key):
         record(subject=subject, action="mail_filed", text=text, actor=actor)
+    take_for_a_message(mail)
     return file_mail(mail, thread)
 
 
@@ -81,4 +82,6 @@ def _take(mail: IncomingMail) -> bool:
         raise Refused(_("This mail has not been sorted yet. The next sweep does that."))
     clear_alerts(f"{mail.key}:")
     waiting = row.filter(Q(in_tray=True) | Q(sorted_at=None))
-    return bool(waiting.update(in_tray=False, sorted_at=timezone.now(), sorting_error=""))
+    return bool(
+        waiting.update(in_tray=False, sorted_at=timezone.now(), sorting_error="", judged=True)
+    )

@@ -1,4 +1,4 @@
-"""A mail that staff hand in as an .eml file."""
+"""A mail that staff hand in as an .eml or an Outlook .msg file."""
 
 from datetime import date, datetime, time, timedelta
 
@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from correspondence.models import IncomingMail
+from correspondence.reading.archives import CannotUnpack
 from correspondence.reading.headers import received_at
 from correspondence.reading.mail import read_headers
 from correspondence.services.intake import store_mail
@@ -17,7 +18,6 @@ from office.services.history import record
 
 MAX_BYTES = 60_000_000
 _EARLIEST = date(2000, 1, 1)
-_OUTLOOK_ITEM = b"\xd0\xcf\x11\xe0"
 
 
 def upload_mail(*, content: bytes, arrived_on: date | None = None, actor: Actor) -> IncomingMail:
@@ -44,12 +44,13 @@ def upload_mail(*, content: bytes, arrived_on: date | None = None, actor: Actor)
 def _stamp_of(content: bytes) -> datetime | None:
     if len(content) > MAX_BYTES:
         raise Refused(_("A mail may have %d MB.") % (MAX_BYTES // 10**6), field="file")
-    if content.startswith(_OUTLOOK_ITEM):
-        message = _("This is an Outlook .msg file. Download the mail as .eml, and upload that.")
-        raise Refused(message, field="file")
-    headers = read_headers(content)
+    try:
+        headers = read_headers(content)
+    except CannotUnpack:
+        message = _("This Outlook .msg file is damaged. Save the mail again, and upload that.")
+        raise Refused(message, field="file") from None
     if "From" not in headers:
-        raise Refused(_("This is no .eml file: it has no From header."), field="file")
+        raise Refused(_("This is no .eml or .msg file: it has no From header."), field="file")
     return received_at(headers)
 
 

@@ -4,8 +4,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from correspondence.forms import DismissForm, ReferenceForm, ReviewForm, UploadForm
+from correspondence.forms import DismissForm, OverruleForm, ReferenceForm, ReviewForm, UploadForm
 from correspondence.models import Filing, IncomingMail
+from correspondence.services.overruling import judgement_of, overrule
 from correspondence.services.reports import letters_in_question, record_undelivered
 from correspondence.services.review import mark_reviewed
 from correspondence.services.tray import dismiss_mail, file_by_reference, open_as_new
@@ -23,6 +24,15 @@ def incoming(request: HttpRequest, pk: int) -> HttpResponse:
     actor, action = actor_of(request), request.POST.get("action")
     file_form = ReferenceForm(request.POST if action == "file" else None)
     dismiss_form = DismissForm(request.POST if action == "dismiss" else None)
+    overrule_form = OverruleForm(request.POST if action in ("hold", "pass") else None)
+    thread = request.GET.get("on", "")
+    if overrule_form.is_valid():
+        with refusals_on(overrule_form):
+            holds, reason = action == "hold", overrule_form.cleaned_data["reason"]
+            overrule(mail=mail, thread=thread, holds=holds, reason=reason, actor=actor)
+            done = _("The mail now holds the deeming.") if holds else _("The mail is set aside.")
+            messages.success(request, done)
+            return redirect(matter_of(thread) or mail)
     if file_form.is_valid():
         with refusals_on(file_form):
             return redirect(file_by_reference(mail=mail, actor=actor, **file_form.cleaned_data))
@@ -39,8 +49,12 @@ def incoming(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(mail)
         except Refused as refusal:
             messages.error(request, str(refusal))
+    judgement = judgement_of(mail, thread)
     context = {
         "mail": mail,
+        "judgement": judgement,
+        "judged_on": matter_of(thread) if judgement else None,
+        "overrule_form": overrule_form,
         "filings": [(filing, matter_of(filing.thread)) for filing in mail.filings.all()],
         "file_form": file_form,
         "dismiss_form": dismiss_form,

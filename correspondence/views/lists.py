@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from correspondence.forms import DismissForm, InboxFilterForm
 from correspondence.models import IncomingMail, OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
-from correspondence.senders import may_be_theirs
+from correspondence.senders import is_from_them
 from correspondence.services.mailbox import mailbox_status
 from correspondence.services.review import tray, unreviewed
 from correspondence.services.tray import dismiss_mail
@@ -34,16 +34,18 @@ def waiting(request: HttpRequest) -> HttpResponse:
             return redirect("correspondence:list")
     unplaced = IncomingMail.objects.filter(Q(in_tray=True) | Q(sorted_at=None)).defer("text")
     # The other Party's first: theirs may be a reply, and the rest is mostly advertising.
-    mails = unplaced.order_by("-listed_sender", "arrived_at", "pk")
+    mails = unplaced.order_by(
+        "-listed_sender", Case(When(tie="", then=1), default=0), "arrived_at", "pk"
+    )
     context = {"form": form, "selected": selected, "strangers": set(_of_strangers())}
     return _tab(request, "tray", mails, filings=unreviewed()[:PAGE_SIZE], **context)
 
 
 def _of_strangers() -> list[IncomingMail]:
     """Any other mail may be a reply or a bounce, and is dismissed only from its own page."""
-    mails = tray().filter(listed_sender=False).exclude(kind__in=IncomingMail.REPORTS).defer("text")
+    mails = tray().filter(tie="", tray_label="", judged=True).exclude(kind__in=IncomingMail.REPORTS)
     office = Office.current()
-    return [mail for mail in mails if not may_be_theirs(mail.sender, office)]
+    return [mail for mail in mails if not is_from_them(mail, office)]
 
 
 @transaction.atomic

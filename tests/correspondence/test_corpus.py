@@ -26,7 +26,7 @@ EXPECTED = {
     "exim_delay": ("delay", REVIEW),
     "notice_from_a_stranger": ("message", TRAY),
     "our_letter_comes_back": ("own", NOWHERE),
-    "our_officer_copies_the_mailbox": ("own", FILED),
+    "our_officer_copies_the_mailbox": ("message", REVIEW),
     "out_of_office_lv_by_subject_alone": ("auto_reply", FILED),
     "out_of_office_on_nothing_known": ("auto_reply", NOWHERE),
     "outlook_html_only": ("message", REVIEW),
@@ -64,7 +64,7 @@ EXPECTED = {
     "stub_for_plain_text": ("message", REVIEW),
     "their_letter_on_nothing_known": ("message", TRAY),
     "thread_header_without_brackets": ("message", REVIEW),
-    "ticket_system_acknowledgement": ("auto_reply", FILED),
+    "ticket_system_acknowledgement": ("message", REVIEW),
     "utf16_text": ("message", REVIEW),
     "utf8_called_latin1": ("message", REVIEW),
 }

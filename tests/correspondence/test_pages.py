@@ -111,7 +111,7 @@ def test_the_lists_take_as_many_queries_for_many_mails_as_for_two(sign_in, lette
 
 def test_the_inbox_is_filtered_by_its_url(sign_in):
     receive(message("Valga"))
-    receive(message("Automatic reply: Valka"))
+    receive(message("Automatic reply: Valka", "I am away."))
     client = sign_in(Role.VIEWER)
     for query, found in [("text=valg", 1), ("kind=auto_reply", 1), ("", 2), ("text=%00", 0)]:
         assert len(client.get(f"/mail/in/?{query}").context["page"]) == found

@@ -6,8 +6,12 @@ from django.utils.translation import gettext as _
 
 from borderband.api.operations import Call, operation
 from borderband.api.shapes.common import OutgoingMailShape, SentByHand
-from correspondence.models import Filing, OutgoingMail
+from borderband.api.shapes.mail import JudgementShape, Overruling
+from coordination.models import Request
+from correspondence.models import Filing, IncomingMail, OutgoingMail
+from correspondence.services import overruling
 from correspondence.services.sending import record_sent
+from correspondence.services.silence import Judgement
 from office.access import Role
 from office.errors import Refused
 
@@ -40,3 +44,21 @@ def sent_by_hand(call: Call, id: int) -> OutgoingMail:
     mail = get_object_or_404(OutgoingMail, pk=id)
     record_sent(mail=mail, actor=call.actor, **call.data)
     return mail
+
+
+@operation(Role.VIEWER, lists=JudgementShape)
+def silence(call: Call, reference: str) -> list[Judgement]:
+    """List the mail that would hold a request's deeming, and the mail that was set aside.
+
+    The list is empty unless the request is our own and its deeming is still ahead.
+    """
+    return call.page(overruling.judgements_on(get_object_or_404(Request, reference=reference).key))
+
+
+@operation(Role.OFFICER, takes=Overruling, gives=JudgementShape)
+def overrule(call: Call, reference: str, id: int) -> Judgement | None:
+    """Make a mail that was set aside hold the deeming, or let one pass that holds it."""
+    thread = get_object_or_404(Request, reference=reference).key
+    mail = get_object_or_404(IncomingMail, pk=id)
+    overruling.overrule(mail=mail, thread=thread, actor=call.actor, **call.data)
+    return overruling.judgement_of(mail, thread)
