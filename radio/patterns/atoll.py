@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from radio.patterns.msi import decoded, write_msi
 from radio.patterns.pattern import PatternError
 
+_MOST_TITLE_LINES = 10
+
 _Points = list[tuple[float, float]]
 
 
@@ -24,10 +26,14 @@ def atoll_rows(content: bytes, file_name: str) -> Iterator[dict[str, str]]:
     lines = csv.reader(
         io.StringIO(decoded(content), newline=""), delimiter=_separator(content) or "\t"
     )
+    headings: list[str] = []
     try:
-        headings = [_plain(heading) for heading in next(lines)]
-        for values in filter(any, lines):
-            yield dict(zip(headings, map(str.strip, values), strict=False))
+        for line in lines:
+            values = [value.strip() for value in line]
+            if not headings:  # a title may stand above them
+                headings = [*map(_plain, values)] if _are_headings(values) else []
+            elif any(values):
+                yield dict(zip(headings, values, strict=False))
     except csv.Error as error:
         raise PatternError(f"{file_name}, line {lines.line_num}: {error}.") from error
 
@@ -56,11 +62,16 @@ def atoll_as_msi(row: dict[str, str], file_name: str) -> bytes:
 
 
 def _separator(content: bytes) -> str | None:
-    first_line = re.split(r"[\r\n]", decoded(content[:4000]), maxsplit=1)[0]
-    for separator in "\t;,":
-        if {"name", "pattern"} <= set(map(_plain, first_line.split(separator))):
-            return separator
+    for line in decoded(content[:4000]).splitlines()[:_MOST_TITLE_LINES]:
+        for separator in "\t;,":
+            if separator in line and _are_headings(line.split(separator)):
+                return separator
     return None
+
+
+def _are_headings(values: list[str]) -> bool:
+    # Two would also be an MSI file whose NAME is "Pattern".
+    return len(values) > 2 and {"name", "pattern"} <= set(map(_plain, values))
 
 
 def _plain(heading: str) -> str:

@@ -24,9 +24,9 @@ class PatternLibrary:
         self._by_name: dict[str, list[Entry]] = {}
         self._chosen: dict[tuple[str, float, float | None], Pattern | str] = {}
         for entry in self._entries:
-            label, path = entry.label, PurePosixPath(entry.label.file_name)
+            label = entry.label
             self._by_file.setdefault(label.file_name.casefold(), []).append(entry)
-            for key in {path.name.casefold(), path.stem.casefold()}:
+            for key in {PurePosixPath(label.file_name).name.casefold(), _stem(entry)}:
                 self._by_stem.setdefault(key, []).append(entry)
             if label.name:
                 self._by_name.setdefault(label.name.casefold(), []).append(entry)
@@ -104,6 +104,8 @@ class PatternLibrary:
     def _by_model(self) -> dict[str, list[Entry]]:
         index: dict[str, list[Entry]] = {}
         for entry in self._entries:
+            if entry.fault and entry not in self._files_called(_stem(entry)):
+                continue  # such as a note beside the pattern of the same name
             for model in entry.models:
                 index.setdefault(model, []).append(entry)
         return index
@@ -113,6 +115,10 @@ class PatternLibrary:
         if faults := [entry.fault for entry in self._entries if entry.fault]:
             text += f" Not read: {' '.join(faults[:3])}"
         return PatternError(text)
+
+
+def _stem(entry: Entry) -> str:
+    return PurePosixPath(entry.label.file_name).stem.casefold()
 
 
 def _files_in(path: Path) -> list[PatternFile]:

@@ -13,6 +13,10 @@ _FREQUENCY = re.compile(r"([0-9]{3,5}(?:\.[0-9]+)?)(mhz)?")
 _TILT = re.compile(r"([0-9]{1,2}(?:\.[0-9])?)(?:t|dt|et|edt|deg|dg)|(?:t|dt|et|edt)([0-9]{1,2})")
 _SLANT = re.compile(r"[-+mnp]45")
 _PORT = re.compile(r"port[0-9]*")
+_STATED_BAND = re.compile(
+    rf"({_NUMBER})(?:\s*(?:[gmk]?hz)?\s*(?:[-–~/ ]|to|\.\.+)\s*({_NUMBER}))?[\s;]*([gmk]?hz)?"
+)
+_THOUSANDS_GAP = re.compile(r"(?<=\b[0-9])[\s'](?=[0-9]{3}(?![0-9]))")
 _MHZ_IN = {"ghz": 1e3, "mhz": 1.0, "khz": 1e-3, "hz": 1e-6}
 
 
@@ -47,12 +51,13 @@ def without_slant(name: str) -> list[str]:
 
 def band_of(stated: str, file_name: str) -> tuple[float, float] | None:
     """The lowest and highest frequency in MHz, from the header, or else from the file's name."""
-    numbers = [float(text.replace(",", ".")) for text in re.findall(_NUMBER, stated[:100])]
-    unit = re.search(r"[gmk]?hz", stated.casefold())
-    if numbers and min(numbers) > 0:
-        # No mobile antenna is measured under 100 MHz, so such a bare number is in GHz.
-        factor = _MHZ_IN[unit[0]] if unit else 1e3 if max(numbers) < 100 else 1
-        return round(min(numbers) * factor, 6), round(max(numbers) * factor, 6)
+    found = _STATED_BAND.search(_THOUSANDS_GAP.sub("", stated[:100].casefold()))
+    limits = [float(text.replace(",", ".")) for text in found.groups()[:2] if text] if found else []
+    if found and min(limits) > 0:
+        # With no unit, the size tells: a mobile antenna works between 100 MHz and 100 GHz.
+        size = "ghz" if max(limits) < 100 else "mhz" if max(limits) < 1e5 else "khz"
+        factor = _MHZ_IN[found[3] or ("hz" if max(limits) >= 1e8 else size)]
+        return round(min(limits) * factor, 6), round(max(limits) * factor, 6)
     named = [
         float(number[1])
         for word in words_of(file_name)[1:]

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radio.msi import PatternError, PatternLibrary, read_pattern
+from radio.patterns import PatternError, PatternLibrary, read_pattern
 from tests.support.paths import reference
-from tests.support.patterns import lobed_msi, msi, sector_msi
+from tests.support.patterns import lobed_msi, msi, panel_loss_db, panel_msi, sector_msi
 
 TEXT = sector_msi().decode()
 PLAIN = read_pattern(sector_msi(), "example.msi")
@@ -145,3 +145,87 @@ def test_a_broken_file_is_never_replaced_by_another_that_has_its_name_inside(tmp
     (tmp_path / "other.msi").write_bytes(lobed_msi())
     with pytest.raises(PatternError, match=r"example\.msi, line"):
         PatternLibrary.from_folder(tmp_path).find("example")
+
+
+def rewritten(content, *, value=lambda db: db, turn_deg=0, cuts=("HORIZONTAL", "VERTICAL")):
+    """The same pattern with other values or angles in these cuts."""
+    lines, cut = [], ""
+    for line in content.decode().splitlines():
+        words = line.replace(",", ".").split()
+        if not words or words[0][0].isalpha():
+            cut = words[0] if words else cut
+        elif cut in cuts:
+            line = f"{(float(words[0]) + turn_deg) % 360:g} {value(float(words[1])):.2f}"
+        lines.append(line)
+    return "\n".join(lines).encode()
+
+
+@pytest.mark.parametrize("peak_db", [0, 0.02, 17.5, 60])
+def test_no_vendors_sample_is_read_once_its_cuts_are_gains(peak_db):
+    for path in reference("samples/antennas").iterdir():
+        # With no value under 0, only the shape tells, and some look like a cut that was turned.
+        with pytest.raises(PatternError, match="cut holds gains" if peak_db < 1 else "the .* cut"):
+            read_pattern(rewritten(path.read_bytes(), value=lambda db: peak_db - db), path.name)
+
+
+@pytest.mark.parametrize("turn_deg", [90, 270])
+def test_no_vendors_sample_is_read_once_its_angles_start_at_a_pole(turn_deg):
+    for path in reference("samples/antennas").iterdir():
+        content = rewritten(path.read_bytes(), turn_deg=turn_deg, cuts=["VERTICAL"])
+        with pytest.raises(PatternError, match="start at the zenith"):
+            read_pattern(content, path.name)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"value": lambda db: 30 - db, "cuts": ["HORIZONTAL"]}, "HORIZONTAL cut holds gains"),
+        ({"value": lambda db: 30 - db, "cuts": ["VERTICAL"]}, "VERTICAL cut holds gains"),
+        ({"value": lambda db: max(17 - db, 0)}, "cut holds gains"),
+        ({"value": lambda db: 10 ** (-db / 20)}, "cut holds gains"),
+        ({"turn_deg": 180, "cuts": ["VERTICAL"]}, "behind the antenna"),
+    ],
+)
+def test_a_cut_by_another_convention_is_refused_though_no_value_is_negative(change, message):
+    with pytest.raises(PatternError, match=message):
+        read_pattern(rewritten(panel_msi("Panel"), **change), "panel.msi")
+
+
+@given(st.integers(10, 120), st.integers(3, 60), st.integers(-10, 25), st.integers(-40, 40))
+def test_a_sound_pattern_is_read_and_shows_its_tilt_and_width(across, up, tilt_deg, turn_deg):
+    content = msi(
+        lambda angle: panel_loss_db(angle - turn_deg, across),
+        lambda angle: panel_loss_db(angle - tilt_deg, up),
+    )
+    pattern = read_pattern(content, "a.msi")
+    assert pattern.beam_tilt_deg == tilt_deg
+    assert pattern.h_beamwidth_deg == pytest.approx(across, abs=0.2)
+
+
+def test_an_omni_is_360_degrees_wide():
+    assert read_pattern(msi(lambda a: abs(a) / 100, abs), "a.msi").h_beamwidth_deg == 360
+
+
+@pytest.mark.parametrize(
+    ("stated", "file_name", "band_mhz"),
+    [
+        ("2330", "a.msi", (2330, 2330)),
+        ("2330,5 MHz", "a.msi", (2330.5, 2330.5)),
+        ("2300 - 2400", "a.msi", (2300, 2400)),
+        ("2,3-2,4 GHz", "a.msi", (2300, 2400)),
+        ("2.35", "a.msi", (2350, 2350)),
+        ("2330000000", "a.msi", (2330, 2330)),
+        ("2 300 - 2 400", "a.msi", (2300, 2400)),
+        ("2,330", "a.msi", (2330, 2330)),
+        ("2330 MHz (band 40)", "a.msi", (2330, 2330)),
+        ("", "EX_0791_02T.msi", (791, 791)),
+        ("0", "EX_900MHz.msi", (900, 900)),
+        ("unknown", "742_215.msi", None),
+    ],
+)
+def test_the_frequency_comes_from_the_header_or_else_from_the_name(stated, file_name, band_mhz):
+    assert read_pattern(panel_msi("Panel", stated), file_name).band_mhz == band_mhz
+
+
+def test_a_digest_stays_what_stored_results_hold():
+    assert PLAIN.digest == "92db83bf946e"

@@ -4,6 +4,7 @@ import zipfile
 import numpy as np
 import pytest
 import rasterio
+import shapely
 from pyproj import Transformer
 
 from radio.earth import GEOD, Site
@@ -185,3 +186,16 @@ def test_a_paths_two_ends_give_what_its_whole_profile_gives(tmp_path, distance_k
     assert found.rx_ground_m == pytest.approx(whole.rx_ground_m, abs=0.01)
     assert found.tx_clearance_deg == pytest.approx(whole.tx_clearance_deg, abs=0.03)
     assert found.rx_clearance_deg == pytest.approx(whole.rx_clearance_deg, abs=0.03)
+
+
+@pytest.mark.parametrize("crs", [3301, 4326])
+def test_the_sea_is_levelled_in_any_projection_and_its_islands_are_not(tmp_path, crs):
+    corner = Transformer.from_crs(4326, crs, always_xy=True).transform(25.5, 57.5)
+    step = 0.001 if crs == 4326 else 100
+    write_geotiff(tmp_path / "model.tif", crs, corner, step, lambda lat, _: 0 * lat + 70)
+    sea = shapely.box(25.53, 57, 27, 58) - shapely.box(25.54, 57.47, 25.55, 57.48)
+    terrain = pickle.loads(pickle.dumps(Terrain(tmp_path).with_sea(sea)))
+    longitudes = np.array([25.52, 25.535, 25.545, 25.555, 26.5, 27.5, 24.5])
+    places = np.full(7, 57.475), longitudes
+    assert terrain.heights_m(*places)[:5].tolist() == [70, 0, 70, 0, 0]
+    assert terrain.missing_tiles(*places) == ["N57E024", "N57E027"]

@@ -1,5 +1,7 @@
 """Invented MSI files."""
 
+import io
+import zipfile
 from math import cos, log10, radians
 
 
@@ -24,3 +26,35 @@ def lobed_msi():
         return -20 * log10(max(abs(cos(radians(90 * angle / width))), 0.02))
 
     return msi(lambda a: lobes(a, 17) + abs(a) / 9, lambda a: lobes(a - 3, 5) + abs(a - 3) ** 0.6)
+
+
+def panel_loss_db(angle_deg, width_deg):
+    return min(12 * (angle_deg / width_deg) ** 2, 30)
+
+
+def panel_msi(name, frequency="2330", tilt_deg=2, *, turn_deg=0, width_deg=65):
+    """A sector with a vertical beam of 7°. Its header states no tilt."""
+    return msi(
+        lambda angle: panel_loss_db(angle - turn_deg, width_deg),
+        lambda angle: panel_loss_db(angle - tilt_deg, 7),
+        f"NAME {name}\nFREQUENCY {frequency}\nGAIN 17 dBi",
+    )
+
+
+def model_files(model="EX65", frequencies=(1830, 2330), tilts_deg=(2, 4, 6)):
+    """A file for each frequency and tilt, by their names."""
+    return {
+        f"{(name := f'{model}_{frequency}_{tilt_deg:02}T')}.msi": panel_msi(
+            name, frequency, tilt_deg
+        )
+        for frequency in frequencies
+        for tilt_deg in tilts_deg
+    }
+
+
+def zipped(files, compression=zipfile.ZIP_DEFLATED):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", compression) as archive:
+        for name, member in files.items():
+            archive.writestr(name, member)
+    return content.getvalue()
