@@ -15,11 +15,13 @@ from office.access import View
 from office.models import Office
 from stations.models import Cell, Verdict
 
+MARGINAL_KIND = "marginal"
 # Each has a sign in map.css. Where points are drawn as one, the earliest of their kinds shows.
 KINDS: dict[str, Any] = {
     "worst": gettext_lazy("Worst point"),
     Verdict.FAILED.value: Verdict.FAILED.label,
     Verdict.COORDINATE.value: Verdict.COORDINATE.label,
+    MARGINAL_KIND: gettext_lazy("Marginal, not accepted"),
     Verdict.PENDING.value: Verdict.PENDING.label,
     Verdict.OUT_OF_SCOPE.value: Verdict.OUT_OF_SCOPE.label,
     Verdict.FREE.value: Verdict.FREE.label,
@@ -95,7 +97,8 @@ class Map:
 
 def cell_point(cell: Cell) -> Point:
     label, url = f"{cell.cell}, {cell.site}", cell.get_absolute_url()
-    return Point(cell.latitude, cell.longitude, label, cell.verdict, url, cell.azimuth_deg)
+    kind = MARGINAL_KIND if cell.unaccepted else cell.verdict
+    return Point(cell.latitude, cell.longitude, label, kind, url, cell.azimuth_deg)
 
 
 def shows_map(view: View) -> View:

@@ -125,8 +125,8 @@ class TryForm(_ValuesForm):
     )  # fmt: skip
     others = (
         "technology", "frequency_mhz", "bandwidth_mhz", "aas", "pattern", "h_beamwidth_deg",
-        "v_beamwidth_deg", "radius_km", "ssb_eirp_dbm", "ssb_beams", "slot_pattern",
-        "special_slot", "scs_khz", "clock_offset_us",
+        "v_beamwidth_deg", "gain_dbi", "aas_rows", "aas_columns", "radius_km", "ssb_eirp_dbm",
+        "ssb_beams", "ssb_pattern", "slot_pattern", "special_slot", "scs_khz", "clock_offset_us",
     )  # fmt: skip
     columns = usual + others
 

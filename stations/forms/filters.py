@@ -7,18 +7,37 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
+from django_filters.fields import ChoiceField
 
 from office.errors import Refused
-from stations.models import Cell, Verdict
+from stations.models import Cell, Verdict, Whose
+from stations.models.cells import MARGINAL, UNACCEPTED
+from stations.services.marginal import waiting
 from stations.services.search import matching
 from stations.standing import NEEDING_A_REQUEST, Standing, having_standing
 
 NEEDING = "needing"
 _ANY = _("Any")
+_MARGINAL = {
+    "true": MARGINAL,
+    "false": ~MARGINAL,
+    "unaccepted": UNACCEPTED,
+    "accepted": MARGINAL & ~UNACCEPTED,
+}
 
 
 class _IdFilter(filters.Filter):
     field_class = forms.IntegerField
+
+
+class _YesNoOrChoiceField(ChoiceField):
+    def to_python(self, value: Any) -> str:
+        word = str(super().to_python(value)).lower()
+        return {"yes": "true", "1": "true", "no": "false", "0": "false"}.get(word, word)
+
+
+class _YesNoOrChoiceFilter(filters.ChoiceFilter):
+    field_class = _YesNoOrChoiceField
 
 
 class CellFilter(filters.FilterSet):
@@ -26,6 +45,18 @@ class CellFilter(filters.FilterSet):
         label=_("Site, cell, operator or PCI"), method="_search", widget=forms.SearchInput
     )
     verdict = filters.ChoiceFilter(label=_("Verdict"), choices=Verdict.choices, empty_label=_ANY)
+    marginal = _YesNoOrChoiceFilter(
+        label=_("Marginal"),
+        method="_marginal",
+        choices=[
+            ("true", _("Marginal")),
+            ("waiting", _("Ours, to accept or request")),
+            ("unaccepted", _("Not accepted")),
+            ("accepted", _("Accepted")),
+            ("false", _("Not marginal")),
+        ],
+        empty_label=_ANY,
+    )
     standing = filters.ChoiceFilter(
         label=_("Standing"),
         method="_standing",
@@ -36,6 +67,16 @@ class CellFilter(filters.FilterSet):
     operator = filters.CharFilter(label=_("Operator"), widget=forms.Select)
     technology = filters.ChoiceFilter(
         label=_("Technology"), choices=[("LTE", "LTE"), ("NR", "NR")], empty_label=_ANY
+    )
+    whose = filters.ChoiceFilter(
+        label=_("Whose site"), choices=Whose.choices, widget=forms.HiddenInput
+    )
+    no_longer_free = _IdFilter(
+        "listed_in",
+        label=_("List of cells that are no longer free"),
+        min_value=1,
+        max_value=2**62,
+        widget=forms.HiddenInput,
     )
 
     def __init__(self, data: QueryDict, *args: Any, **kwargs: Any) -> None:
@@ -71,6 +112,9 @@ class CellFilter(filters.FilterSet):
 
     def _search(self, cells: QuerySet[Cell], name: str, text: str) -> QuerySet[Cell]:
         return cells.filter(matching(text))
+
+    def _marginal(self, cells: QuerySet[Cell], name: str, state: str) -> QuerySet[Cell]:
+        return waiting(cells) if state == "waiting" else cells.filter(_MARGINAL[state])
 
     def _standing(self, cells: QuerySet[Cell], name: str, standing: str) -> QuerySet[Cell]:
         return having_standing(cells, NEEDING_A_REQUEST if standing == NEEDING else [standing])

@@ -4,8 +4,10 @@ from django.utils.translation import gettext_lazy as _
 
 from arrangements.cells import COLUMNS, CellData
 from arrangements.results import CheckResult
-from office.models import Revised
+from office.models import Office, Revised
 from stations.files.validation import MAX_TEXT
+from stations.models.checks import Acceptance
+from stations.verdicts import verdict_in_words
 
 
 class Verdict(models.TextChoices):
@@ -32,6 +34,8 @@ class Whose(models.TextChoices):
 NO_RESULT = (Verdict.FAILED, Verdict.PENDING)
 MARGINAL = models.Q(verdict=Verdict.FREE.value, is_marginal=True)
 UNACCEPTED = MARGINAL & models.Q(acceptance=None)
+# What a query must load to show a cell's verdict.
+VERDICT_COLUMNS = ("verdict", "country", "whose", "is_marginal", "acceptance")
 
 
 class Cell(Revised):
@@ -182,6 +186,22 @@ class Cell(Revised):
     def unaccepted(self) -> bool:
         """Marginal, and no engineer has accepted it. Such a cell is never called simply free."""
         return self.marginally_free and self.acceptance_id is None
+
+    @property
+    def acceptance_in_force(self) -> Acceptance | None:
+        return self.acceptance if self.marginally_free else None
+
+    @property
+    def checked_as(self) -> str:
+        """The Party whose cell the check takes it for. A site in doubt is checked as ours."""
+        return Office.current().party if self.whose == Whose.IN_DOUBT else self.country
+
+    def get_verdict_display(self) -> str:  # type: ignore[no-redef]
+        accepted = self.acceptance_id is not None
+        words = verdict_in_words(
+            self.verdict, self.checked_as, marginal=self.is_marginal, accepted=accepted
+        )
+        return words or str(Verdict(self.verdict).label)
 
     @property
     def verdict_tone(self) -> str:

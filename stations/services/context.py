@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
@@ -20,9 +21,10 @@ from office.models import Office
 from office.reuse import while_unchanged
 from office.services.versions import in_force
 from operators.services.levels import agreed_levels
-from radio.msi import Pattern, PatternError, PatternLibrary, read_pattern
+from radio.patterns import Pattern, PatternLibrary
 from radio.terrain import Terrain, TerrainError
 from stations.models import AntennaPattern, Cell, RecordedBlock
+from stations.services import patterns
 from stations.services.identity import SiteKey, site_key
 
 Block = tuple[str, float, float]  # country, centre frequency and bandwidth in MHz
@@ -45,7 +47,7 @@ class Footing:
         return _digest(
             self.digests["arrangements"],
             self.digests["method"],
-            _pattern_digest(cell.pattern, self.context.patterns),
+            patterns.basis_in(self.context.patterns, cell),
             unsynchronised_blocks_for(cell, self.context),
             agreed_levels_for(cell, self.context),
             self.context.site_parties.get(site_key(cell)),
@@ -54,22 +56,22 @@ class Footing:
 
 def current_context() -> Context:
     """Raises `Refused` when nothing can be checked: no arrangement, or a lost terrain model."""
-    return _context_today(readable_patterns())
+    return _context_today(pattern_library())
 
 
 def context_on(
     arrangements: Sequence[Arrangement], *, on: date, blocks: Iterable[Block]
 ) -> Context:
     """As it would be on another day. `blocks` are those of the unsynchronised border cells."""
-    return _context(arrangements, on, blocks, readable_patterns())
+    return _context(arrangements, on, blocks, pattern_library())
 
 
-def _context_today(patterns: list[Pattern]) -> Context:
+def _context_today(library: PatternLibrary) -> Context:
     today = timezone.localdate()
     if not (arrangements := in_force(today)):
         raise Refused("No arrangement is in force today.")
     blocks = while_unchanged("unsynchronised blocks", _unsynchronised_at_border)
-    return _context(arrangements, today, blocks, patterns)
+    return _context(arrangements, today, blocks, library)
 
 
 def _unsynchronised_at_border() -> tuple[Block, ...]:
@@ -79,14 +81,14 @@ def _unsynchronised_at_border() -> tuple[Block, ...]:
 
 
 def _context(
-    arrangements: Sequence[Arrangement], on: date, blocks: Iterable[Block], patterns: list[Pattern]
+    arrangements: Sequence[Arrangement], on: date, blocks: Iterable[Block], library: PatternLibrary
 ) -> Context:
     office = Office.current()
     return Context(
         arrangements=tuple(arrangements),
-        patterns=PatternLibrary(patterns),
+        patterns=library,
         terrain=_terrain(office.terrain_folder) if office.use_terrain else None,
-        unsynchronised=(*_recorded_blocks(office), *_registered_blocks(blocks)),
+        unsynchronised=unsynchronised_in_use(blocks, office),
         agreed_levels=tuple(agreed_levels(on)),
         site_parties=_site_parties(office),
     )
@@ -101,15 +103,15 @@ def _site_parties(office: Office) -> dict[SiteKey, str]:
 
 def current_footing() -> Footing:
     try:
-        patterns = readable_patterns()
-        context = _context_today(patterns)
+        shelf = patterns.current_shelf()
+        context = _context_today(shelf.library)
     except Refused as refusal:
         return Footing(None, {"fault": str(refusal)}, str(refusal))
     terrain = context.terrain.version if context.terrain else None
     digests = {
         "arrangements": _digest(*map(_arrangement_digest, context.arrangements)),
         "method": _digest(ENGINE_VERSION, terrain),
-        "patterns": _digest(*((each.file_name, each.name, each.digest) for each in patterns)),
+        "patterns": shelf.digest,
         "unsynchronised": _digest(context.unsynchronised),
         "agreed_levels": _digest(context.agreed_levels),
         "sites": _digest(context.site_parties),
@@ -122,47 +124,25 @@ def arrangements_to_show() -> tuple[Arrangement, ...]:
     return in_force() or (shipped(),)
 
 
-def country_name(party: str) -> str:
-    """Such as "Estonia" for "EST"."""
-    found = shipped().parties.get(party)
-    return found.country if found else party
-
-
-def pattern_library() -> PatternLibrary:
-    return PatternLibrary(readable_patterns())
+pattern_library = patterns.pattern_library
 
 
 def readable_patterns() -> list[Pattern]:
-    """Without any whose file is lost, which fails the cells that use it and no others."""
-    patterns, lost = [], set()
+    """Deprecated: this reads every file. Use `pattern_library`."""
+    readable = []
     for stored in AntennaPattern.objects.select_related("file"):
-        try:
-            patterns.append(pattern_of(stored))
-        except Refused:
-            lost |= names_of(stored)
-    # Nor may a namesake stand in for it.
-    return [pattern for pattern in patterns if not lost & names_of(pattern)] if lost else patterns
+        with suppress(Refused):
+            readable.append(patterns.pattern_of(stored))
+    return readable
 
 
 def names_of(pattern: Pattern | AntennaPattern) -> set[str]:
-    """All that a cell may call it."""
+    """Deprecated: a cell may also name a model. Use `PatternLibrary.choose`."""
     names = pattern.file_name, PurePath(pattern.file_name).stem, pattern.name
     return {name.casefold() for name in names if name}
 
 
-_patterns: dict[tuple[str, str, bool], Pattern] = {}
-
-
-def pattern_of(stored: AntennaPattern) -> Pattern:
-    """Parsed once a process."""
-    key = stored.file.sha256, stored.file_name, stored.clockwise
-    if key not in _patterns:
-        try:
-            content = stored.file.read()
-            _patterns[key] = read_pattern(content, stored.file_name, clockwise=stored.clockwise)
-        except (OSError, PatternError) as error:
-            raise Refused(f"The antenna pattern {stored} cannot be read: {error}") from error
-    return _patterns[key]
+pattern_of = patterns.pattern_of  # deprecated here
 
 
 def _digest(*parts: object) -> str:
@@ -173,13 +153,11 @@ def _arrangement_digest(arrangement: Arrangement) -> str:
     return _digest(arrangement, arrangement.border_version)
 
 
-def _pattern_digest(name: str, library: PatternLibrary | None) -> str:
-    if not name or library is None:
-        return ""
-    try:
-        return library.find(name).digest
-    except PatternError:
-        return "unusable"
+def unsynchronised_in_use(
+    blocks: Iterable[Block], office: Office | None = None
+) -> tuple[UnsynchronisedBlock, ...]:
+    """Those that the office has recorded, and these of the register's cells."""
+    return (*_recorded_blocks(office or Office.current()), *_registered_blocks(blocks))
 
 
 def _recorded_blocks(office: Office) -> list[UnsynchronisedBlock]:

@@ -10,10 +10,11 @@ from django.db.models import QuerySet
 from arrangements.points import geojson_lines, point_feature
 from arrangements.results import TestResult
 from stations.files.writer import XLSX_TYPE, cells_csv, cells_xlsx, table_csv, table_xlsx
-from stations.models import Cell
+from stations.models import Cell, Verdict
 from stations.models.cells import NO_RESULT
 from stations.services.rows import with_data
 from stations.services.staleness import notice_changes
+from stations.verdicts import verdict_in_words
 
 _OF_CELL = ("site", "cell", "operator", "country", "latitude", "longitude", "verdict")
 _OF_RESULT = (
@@ -24,7 +25,11 @@ _OF_TEST = (
     "line", "signal", "field_dbuvm", "limit_dbuvm", "margin_db", "clause", "worst_latitude",
     "worst_longitude", "distance_km", "operator_arrangement",
 )  # fmt: skip
-_HEADER = (*_OF_CELL, *_OF_TEST, *_OF_RESULT, "checked_at", "findings", "assumptions")
+# New columns go last, since programs may read the others by position.
+_HEADER = (
+    *_OF_CELL, *_OF_TEST, *_OF_RESULT, "checked_at", "findings", "assumptions", "accepted",
+    "conclusion",
+)  # fmt: skip
 _ROWS_AT_ONCE = 1000
 _Values = dict[str, Any]
 
@@ -47,17 +52,29 @@ def _data(cells: QuerySet[Cell]) -> Iterator[Any]:
 
 def _results(cells: QuerySet[Cell]) -> Iterator[tuple[_Values, list[_Values]]]:
     """Each cell and its tests. One that is pending or failed has nothing of an older result."""
-    columns = (*_OF_CELL, "failure", "latest_check__checked_at", "latest_check__result")
-    for *own, failure, checked_at, result in cells.values_list(*columns).iterator(_ROWS_AT_ONCE):
+    of_check = "latest_check__checked_at", "latest_check__result"
+    rows = cells.values_list(*_OF_CELL, "failure", "acceptance", *of_check)
+    for *own, failure, acceptance, checked_at, result in rows.iterator(_ROWS_AT_ONCE):
         values = dict(zip(_OF_CELL, own, strict=True))
+        values["conclusion"] = str(Verdict(values["verdict"]).label)
         if values["verdict"] in NO_RESULT:
             yield values | {"findings": failure}, []
             continue
+        values |= _conclusion(result, accepted=acceptance is not None)
         values |= {name: result[name] for name in _OF_RESULT}
         values["checked_at"] = checked_at.isoformat(timespec="seconds")
         values["findings"] = " ".join(finding["text"] for finding in result["findings"])
         values["assumptions"] = " ".join(result["assumptions"])
         yield values, [_test_values(TestResult.from_dict(test)) for test in result["tests"]]
+
+
+def _conclusion(result: _Values, *, accepted: bool) -> _Values:
+    """The verdict in words, which call a marginal cell free only once it is accepted."""
+    marginal = result["marginal"]
+    words = verdict_in_words(
+        result["verdict"], result["country"], marginal=marginal, accepted=accepted
+    )
+    return {"accepted": accepted if marginal else None} | ({"conclusion": words} if words else {})
 
 
 def _test_values(test: TestResult) -> _Values:

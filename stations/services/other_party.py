@@ -26,6 +26,7 @@ def save_their_cells(
 
     A cell is added if it has no id, or if that id is gone or is a cell of ours.
     """
+    actor.require(Role.ENGINEER)
     deriver = current_deriver()
     stored = may_be_theirs().in_bulk([pk for pk, _data in cells if pk])
     comparison = Comparison([data for _pk, data in cells], stated_as_theirs=True)

@@ -21,6 +21,7 @@ from stations.services.identity import ROUNDING_KM, SiteKey, distance_km, site_k
 from stations.services.rows import batches, update_cells, with_data
 
 _Sites = dict[SiteKey, tuple[str, str]]  # the country that each counts for, and its `Whose`
+_ON_THE_LINE_KM = 0.1  # a position with three decimals is up to about this far from the mast
 _WHY = {
     "in_doubt": "The site lies across the border but may be ours. It waits for an engineer.",
     "theirs": "The site is known to be the other Party's.",
@@ -122,12 +123,12 @@ def _doubtful(sites: _Sites, deriver: Deriver) -> list[SiteKey]:
 def _may_be_ours(across: list[SiteKey], here: list[SiteKey], deriver: Deriver) -> list[SiteKey]:
     """Of one operator's sites across the border, given its sites here.
 
-    With most of its sites here, all may be. Otherwise only those may be that a rounded position
-    explains: if it has as many sites here, or if only those here are clear of the border.
+    With most of its sites here, all may be. Otherwise only those on the line itself may be:
+    if it has as many sites here, or if only those here are clear of the line.
     """
 
     def near(site: SiteKey) -> bool:
-        return deriver.border_distance_km(*site[1:]) <= ROUNDING_KM
+        return deriver.border_distance_km(*site[1:]) <= _ON_THE_LINE_KM
 
     if len(here) > len(across):
         return across

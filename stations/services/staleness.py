@@ -15,7 +15,7 @@ from stations.services.rows import batches, update_cells, with_data
 from stations.services.sites import doubt_stored_sites
 
 # A change in one of these parts of the context can touch only such cells.
-_REACH = {"patterns": ~Q(pattern=""), "unsynchronised": Q(synchronised=True)}
+_REACH = {"patterns": ~Q(pattern="", ssb_pattern=""), "unsynchronised": Q(synchronised=True)}
 # A change in one of these, which an upgrade brings too, can change whose a site is.
 _PLACING = ("arrangements", "method")
 

@@ -10,10 +10,10 @@ from office.errors import Conflict, Refused
 from office.models import Office
 from stations.models import Cell, CheckedContext, Whose
 from stations.services.comparison import current_deriver
-from stations.services.context import country_name
 from stations.services.identity import site_key
 from stations.services.sites import cells_at, set_whose
 from stations.services.staleness import notice_changes
+from stations.verdicts import country_name
 
 
 def cells_in_doubt() -> QuerySet[Cell]:

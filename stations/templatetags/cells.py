@@ -9,16 +9,19 @@ from django import template
 from django.utils.formats import date_format
 from django.utils.html import format_html_join
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData, block_of
-from arrangements.results import CheckResult, Term, TestResult, round_margin
+from arrangements.results import CheckResult, Finding, Term, TestResult, round_margin
 from office.templatetags.desk import badge, clause, figure
 from stations.forms.cells import GROUPS
-from stations.models import Cell, Verdict
+from stations.models import Cell, Verdict, Whose
 from stations.services.cell_history import shown
 from stations.standing import Standing
+from stations.verdicts import neighbour_of, verdict_in_words
 
 register = template.Library()
+register.filter("neighbour", neighbour_of)
 
 
 @register.filter
@@ -29,6 +32,35 @@ def verdict_label(verdict: str) -> str:
 @register.simple_tag
 def verdict_badge(verdict: str) -> str:
     return badge(verdict_label(verdict), Verdict(verdict).tone)
+
+
+@register.simple_tag
+def cell_verdict(cell: Cell) -> str:
+    """The verdict of a cell in the register, with its neighbour and whatever qualifies it."""
+    badges = [badge(cell.get_verdict_display(), cell.verdict_tone)]
+    if cell.whose == Whose.IN_DOUBT:
+        badges.append(badge(_("Whose site?"), "bad"))
+    return format_html_join(" ", "{}", ((each,) for each in badges))
+
+
+@register.filter
+def towards(verdict: str, party: str | None) -> str:
+    """A verdict on a cell of this Party, in words."""
+    return verdict_in_words(verdict, party) or verdict_label(verdict)
+
+
+@register.filter
+def found_then(result: dict[str, Any]) -> str:
+    """The verdict of a stored result, in words."""
+    words = verdict_in_words(result["verdict"], result["country"], marginal=result["marginal"])
+    return words or verdict_label(result["verdict"])
+
+
+@register.filter
+def other_findings(result: CheckResult) -> list[Finding]:
+    """Without those that repeat a doubt."""
+    doubts = {doubt.finding for doubt in result.doubts}
+    return [finding for finding in result.findings if finding not in doubts]
 
 
 @register.simple_tag

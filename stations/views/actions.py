@@ -16,6 +16,7 @@ from stations.forms.filters import CellFilter
 from stations.models import Cell
 from stations.services.cells import remove_cells
 from stations.services.checks import check_again
+from stations.services.staleness import notice_changes
 
 _NAMED = 20
 
@@ -23,35 +24,36 @@ _NAMED = 20
 @requires(Role.ENGINEER)
 @require_POST
 def check(request: HttpRequest) -> HttpResponse:
-    if ids := _chosen_ids(request):
+    if ids := chosen_ids(request):
         count = check_again(cell_ids=ids, actor=actor_of(request)).total
         text = ngettext("%d cell is checked again.", "%d cells are checked again.", count)
         messages.success(request, text % count)
-    return redirect(_list_url(request))
+    return redirect(list_url(request))
 
 
 @requires(Role.ENGINEER)
 @require_POST
 def remove(request: HttpRequest) -> HttpResponse:
     """Asks first, and then removes exactly the cells that it asked about."""
-    ids = _chosen_ids(request)
+    ids = chosen_ids(request)
     if ids and "confirmed" not in request.POST:
         context = {
             "count": len(ids),
             "named": Cell.objects.filter(pk__in=ids[:_NAMED]).order_by("site", "cell"),
             "more": max(len(ids) - _NAMED, 0),
             "ids": ",".join(map(str, ids)),
-            "back": _list_url(request),
+            "back": list_url(request),
         }
         return render(request, "stations/remove.html", context)
     if ids:
         count = remove_cells(cell_ids=ids, actor=actor_of(request))
         messages.success(request, ngettext("%d cell removed.", "%d cells removed.", count) % count)
-    return redirect(_list_url(request))
+    return redirect(list_url(request))
 
 
-def _chosen_ids(request: HttpRequest) -> list[int]:
+def chosen_ids(request: HttpRequest) -> list[int]:
     if "all" in request.POST:
+        notice_changes()  # a filter may select by verdict
         ids = list(CellFilter(request.GET).cells().order_by("pk").values_list("pk", flat=True))
     else:
         words = [word for value in request.POST.getlist("cell") for word in value.split(",")]
@@ -63,5 +65,5 @@ def _chosen_ids(request: HttpRequest) -> list[int]:
     return ids
 
 
-def _list_url(request: HttpRequest) -> str:
+def list_url(request: HttpRequest) -> str:
     return f"{reverse('stations:list')}?{request.GET.urlencode()}".removesuffix("?")

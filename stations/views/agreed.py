@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from office.access import Role, requires
 from operators.models import OperatorArrangement
 from operators.validity import validity_of
-from stations.maps import Line, Map, Point, shows_map
+from stations.maps import Line, Map, cell_point, shows_map
 from stations.models import Cell, Verdict
 from stations.services.agreed import covered_by
 from stations.services.queue import overall_progress
@@ -28,10 +28,7 @@ def covered_cells(request: HttpRequest, pk: int) -> HttpResponse:
     found = set(covered.values())
     ring = [(latitude, longitude) for longitude, latitude in [*own.area, *own.area[:1]]]
     outline = [Line(ring, _("Area"))] if ring else []
-    points = [
-        Point(cell.latitude, cell.longitude, cell.cell, cell.verdict, cell.get_absolute_url())
-        for cell, _without in rows
-    ]
+    points = [cell_point(cell) for cell, _without in rows]
     context = {
         "own": own,
         "validity": validity,

@@ -22,9 +22,10 @@ from stations.figures.scenery import runs_by_margin
 from stations.files.validation import validate_cell
 from stations.forms.cells import TryForm
 from stations.maps import Line, Map, Point, cell_point, shows_map
-from stations.models import Cell, Check, Verdict
+from stations.models import Cell, Check, Verdict, Whose
 from stations.services.checks import check_one
 from stations.services.staleness import notice_changes
+from stations.services.whose import doubt_about, lies_across
 from stations.standing import with_standing
 
 SVG = "image/svg+xml"
@@ -54,6 +55,8 @@ def cell_page(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "cell": cell,
         "result": now.result,
+        "lies_across": lies_across(cell),
+        "site_doubt": doubt_about(cell) if cell.whose == Whose.IN_DOUBT else "",
         "unusual": validate_cell(cell.data).warnings,
         "form": TryForm(QueryDict(), cell.data),
         "page": Paginator(cell.checks.order_by("-pk"), _CHECKS_A_PAGE).get_page(

@@ -34,7 +34,7 @@ class Listing:
     def _read(self) -> tuple[tuple[int, ...], int]:
         cells: QuerySet[Any] = self._cells()
         in_use = self._chosen.in_use
-        if "standing" in in_use:
+        if "standing" in in_use or in_use.get("marginal") == "waiting":
             # With a limit, PostgreSQL would work it out cell by cell, in five times as long.
             ids = tuple(cells.values_list("pk", flat=True))
             return ids[:HEAD_ROWS], len(ids)

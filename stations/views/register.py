@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -17,9 +17,11 @@ from office.reuse import while_unchanged
 from office.sorting import Column, Sorting
 from stations.forms.filters import CellFilter
 from stations.models import Cell, Verdict
+from stations.models.cells import MARGINAL, VERDICT_COLUMNS
 from stations.services.exports import EXPORTS, export
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
+from stations.services.whose import cells_in_doubt
 from stations.standing import with_standing
 from stations.views.listing import Listing
 
@@ -70,7 +72,9 @@ def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str
 def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     notice_changes()
     chosen = CellFilter(request.GET)
-    groups, progress = while_unchanged("register", lambda: (_groups(), overall_progress()))
+    groups, open_questions, progress = while_unchanged(
+        "register", lambda: (_groups(), _open_questions(), overall_progress())
+    )
     chosen.offer("country", {group[1] for group in groups})
     chosen.offer("operator", {group[2] for group in groups})
     counts: Counter[str] = Counter()
@@ -80,7 +84,7 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
         "filter": chosen,
         "query": chosen.in_use.urlencode(),
         "total": counts.total(),
-        "counts": [(verdict, counts[verdict]) for verdict in Verdict if counts[verdict]],
+        "counts": _tiles(counts, **open_questions),
         "run": progress,
         "exceeding_in": {group[1] for group in groups if group[0] == Verdict.COORDINATE},
     }
@@ -92,7 +96,29 @@ def _groups() -> tuple[tuple[str, str, str, int], ...]:
     return tuple(columns.annotate(cells=Count("*")))
 
 
+def _open_questions() -> dict[str, int]:
+    marginal = Cell.objects.filter(MARGINAL).aggregate(
+        marginal=Count("*"), accepted=Count("acceptance")
+    )
+    return marginal | {"in_doubt": cells_in_doubt().count()}
+
+
+def _tiles(
+    counts: Counter[str], *, marginal: int, accepted: int, in_doubt: int
+) -> list[tuple[str, object, int]]:
+    """The query, label and count of each. A marginal cell is not counted among the free."""
+    free = "verdict=free&marginal=false" if marginal else "verdict=free"
+    tiles = [
+        (free, Verdict.FREE.label, counts[Verdict.FREE] - marginal),
+        ("marginal=accepted", _("Accepted as free"), accepted),
+        ("marginal=unaccepted", _("Marginal"), marginal - accepted),
+        *((f"verdict={each}", each.label, counts[each]) for each in Verdict if each != "free"),
+        ("whose=in_doubt", _("Whose site?"), in_doubt),
+    ]
+    return [tile for tile in tiles if tile[2]]
+
+
 def _rows(ids: Sequence[int]) -> list[Cell]:
-    shown = Cell.objects.only(*(name for column in _COLUMNS.values() for name in column.order))
-    by_id = with_standing(shown.annotate(marginal=F("latest_check__result__marginal"))).in_bulk(ids)
+    sortable = (name for column in _COLUMNS.values() for name in column.order)
+    by_id = with_standing(Cell.objects.only(*sortable, *VERDICT_COLUMNS)).in_bulk(ids)
     return [by_id[pk] for pk in ids if pk in by_id]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from django.db.models import Avg, Count, F, Max, Min, QuerySet
+from django.db.models import Avg, Case, Count, F, Max, Min, QuerySet, Value, When
 from django.db.models.functions import Floor
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.shortcuts import render
@@ -13,8 +13,9 @@ from django.views.decorators.gzip import gzip_page
 
 from office.access import Role, requires
 from stations.forms.filters import CellFilter
-from stations.maps import Map, Point, cell_point, shows_map
+from stations.maps import MARGINAL_KIND, Map, Point, cell_point, shows_map
 from stations.models import Cell, Verdict
+from stations.models.cells import UNACCEPTED, VERDICT_COLUMNS
 from stations.services.staleness import notice_changes
 from stations.views.register import filtered
 
@@ -30,7 +31,7 @@ def cells_map(request: HttpRequest) -> HttpResponse:
         label=_("Cells by verdict"),
         points_url="" if chosen.fault else f"{reverse('stations:points')}?{context['query']}",
         extent=_extent(found),
-        kinds=Verdict.values,
+        kinds=[*Verdict.values, MARGINAL_KIND],
     )
     return render(request, "stations/register_map.html", context)
 
@@ -48,7 +49,7 @@ def points(request: HttpRequest) -> HttpResponse:
     notice_changes()
     cells = CellFilter(request.GET).cells()
     cells = cells.filter(longitude__range=(west, east), latitude__range=(south, north))
-    shown = "site", "cell", "latitude", "longitude", "verdict", "azimuth_deg"
+    shown = "site", "cell", "latitude", "longitude", "azimuth_deg", *VERDICT_COLUMNS
     few = list(cells.only(*shown)[: MOST_NAMED + 1])
     crowded = len(few) > MOST_NAMED
     found = _squares(cells, east - west, north - south) if crowded else map(cell_point, few)
@@ -68,10 +69,11 @@ def _squares(cells: QuerySet[Cell], width_deg: float, height_deg: float) -> Iter
     """One point for each verdict in each square of a grid."""
     across_deg = max(width_deg / _SQUARES_ACROSS, 1e-7)
     down_deg = max(height_deg / _SQUARES_DOWN, 1e-7)
+    kind = Case(When(UNACCEPTED, then=Value(MARGINAL_KIND)), default=F("verdict"))
     squares = cells.values(
-        "verdict", x=Floor(F("longitude") / across_deg), y=Floor(F("latitude") / down_deg)
+        kind=kind, x=Floor(F("longitude") / across_deg), y=Floor(F("latitude") / down_deg)
     ).annotate(north=Avg("latitude"), east=Avg("longitude"), count=Count("*"))
     return (
-        Point(square["north"], square["east"], kind=square["verdict"], count=square["count"])
+        Point(square["north"], square["east"], kind=square["kind"], count=square["count"])
         for square in squares
     )

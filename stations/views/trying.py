@@ -12,7 +12,7 @@ from django.views.decorators.vary import vary_on_headers
 from arrangements.check import check_cell
 from arrangements.context import CheckError
 from arrangements.explain import line_fields
-from arrangements.fixes import find_fixes, power_to_spare_db
+from arrangements.fixes import power_to_spare_db
 from office.access import Role, requires
 from office.errors import Refused
 from office.pdf import data_url
@@ -20,6 +20,7 @@ from stations.figures import field_plot
 from stations.forms.cells import TryForm, as_typed
 from stations.models import Cell
 from stations.services.context import current_context
+from stations.services.fixes import fixes_among_neighbours
 from stations.views.cell import SVG, current
 
 _KINDS = {
@@ -40,7 +41,7 @@ def fixes(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"cell": now.cell, "spare_db": None}
     if now.context and now.result:
         try:
-            found = find_fixes(now.cell.data, now.context)
+            found = fixes_among_neighbours(now.cell.data, now.context)
             context["fixes"] = [
                 (_KINDS[fix.kind], fix, urlencode(as_typed(fix.changes))) for fix in found
             ]

@@ -2,6 +2,7 @@ from stations.models import Cell
 from stations.services.cells import save_cells
 from stations.services.checks import run_chunk
 from stations.services.comparison import compare_cells
+from stations.services.marginal import accept_marginal
 from stations.services.queue import due_ids
 from tests.support import patterns
 from tests.support.cells import cell_data
@@ -37,6 +38,17 @@ def synchronised(**changes):
     """Free on its own PCI, but far over the unsynchronised level."""
     values = {"technology": "NR", "synchronised": True, "eirp_dbm": 55, "effective_height_m": 40}
     return cell_data(**(values | changes))
+
+
+def marginal(**changes):
+    """Free by a few dB on an assumed effective height."""
+    return cell_data(**({"eirp_dbm": 28} | changes))
+
+
+def accept(*cells, reason="The land is flat."):
+    seen = {cell.pk: (cell.revision, cell.basis) for cell in cells}
+    accept_marginal(seen=seen, reason=reason, actor=ENGINEER)
+    return [Cell.objects.get(pk=cell.pk) for cell in cells]
 
 
 def estonian(**changes):

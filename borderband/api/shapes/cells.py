@@ -12,22 +12,29 @@ from arrangements.cells import COLUMNS, CellData
 from arrangements.results import CheckResult
 from borderband.api.shapes.fields import (
     HIGHEST_ID,
+    MOST_IDS,
     Change,
     Input,
     ModelInput,
     ModelOutput,
     Output,
+    identifier,
     identifiers,
+    seen_revision,
     stored,
+    words,
 )
 from borderband.api.shapes.results import Result
 from stations.files.validation import validate_cell
-from stations.models import Cell, Check, CheckRun
-from stations.models.cells import NO_RESULT
+from stations.models import Acceptance, Cell, Check, CheckRun, Whose
+from stations.services.marginal import LONGEST_REASON
 from stations.services.queue import CHUNK_CELLS
 from stations.standing import Standing
 
-_STATE = ("country", "verdict", "margin_db", "marginal", "failure", "standing")
+_STATE = (
+    "country", "whose", "verdict", "conclusion", "margin_db", "marginal", "acceptance", "basis",
+    "failure", "standing",
+)  # fmt: skip
 
 
 class Columns(ModelOutput):
@@ -36,8 +43,28 @@ class Columns(ModelOutput):
         fields: tuple[str, ...] = COLUMNS
 
 
+class AcceptanceShape(ModelOutput):
+    class Meta:
+        model = Acceptance
+        fields = ("reason", "accepted_by", "accepted_at")
+
+
 class CellShape(ModelOutput):
-    marginal = serializers.SerializerMethodField()
+    whose = serializers.ChoiceField(
+        Whose.choices, allow_blank=True, help_text="Empty if the site's position alone says so."
+    )
+    conclusion = serializers.CharField(
+        source="get_verdict_display", help_text="The verdict in words, as the pages state it."
+    )
+    marginal = serializers.BooleanField(
+        source="marginally_free",
+        help_text="Free only if a doubtful input is as stated. Do not pass it on as free while "
+        "it has no acceptance.",
+    )
+    acceptance = AcceptanceShape(source="acceptance_in_force", allow_null=True)
+    basis = serializers.CharField(
+        allow_blank=True, help_text="A digest of all that the check rests on besides the cell."
+    )
     standing = serializers.ChoiceField(
         Standing.choices, allow_blank=True, help_text="Empty if it needs no request and has none."
     )
@@ -45,9 +72,6 @@ class CellShape(ModelOutput):
     class Meta:
         model = Cell
         fields: tuple[str, ...] = ("id", "revision", *COLUMNS, *_STATE)
-
-    def get_marginal(self, cell: Any) -> bool:
-        return cell.verdict not in NO_RESULT and bool(cell.marginal)
 
 
 class CellWithResult(CellShape):
@@ -91,9 +115,37 @@ class CellIds(Input):
         return stored(Cell.objects.order_by("pk"), ids)
 
 
+class SeenCell(Input):
+    id = identifier()
+    revision = seen_revision()
+    basis = serializers.CharField(max_length=32, help_text="The basis that you read.")
+
+
+class AcceptanceReason(Input):
+    reason = words(longest=LONGEST_REASON)
+
+
+class Accepting(AcceptanceReason):
+    cells = serializers.ListField(child=SeenCell(), min_length=1, max_length=MOST_IDS)
+
+    def validate_cells(self, cells: list[dict[str, Any]]) -> dict[int, tuple[int, str]]:
+        stored(Cell.objects.all(), [cell["id"] for cell in cells])
+        return {cell["id"]: (cell["revision"], cell["basis"]) for cell in cells}
+
+
+class Accepted(Output):
+    accepted = serializers.IntegerField(help_text="How many cells were not accepted before.")
+
+
+class WhoseSite(Input):
+    revision = seen_revision()
+    whose = serializers.ChoiceField(["ours", "theirs"])
+
+
 class FixShape(Output):
     kind = serializers.CharField()
     helps = serializers.BooleanField()
+    marginal = serializers.BooleanField(help_text="With those changes it is free, but marginal.")
     text = serializers.CharField()
     changes = serializers.DictField(help_text="New values, by column.")
     margin_db = serializers.FloatField(allow_null=True, help_text="With those changes.")

@@ -1,13 +1,13 @@
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData
 from arrangements.context import CheckError
-from arrangements.fixes import find_fixes, power_to_spare_db
+from arrangements.fixes import power_to_spare_db
 from borderband.api.operations import Call, operation
 from borderband.api.shapes import cells as shapes
 from borderband.api.shapes.common import EventShape
@@ -20,12 +20,15 @@ from stations.models import Cell
 from stations.services.cells import add_cell, edit_cell, remove_cells
 from stations.services.checks import check_one
 from stations.services.context import current_context
+from stations.services.fixes import fixes_among_neighbours
+from stations.services.marginal import accept_marginal, withdraw_acceptance
 from stations.services.staleness import notice_changes
+from stations.services.whose import say_whose
 from stations.standing import with_standing
 
 
 def _shown() -> QuerySet[Any]:
-    return with_standing(Cell.objects.annotate(marginal=F("latest_check__result__marginal")))
+    return with_standing(Cell.objects.select_related("acceptance"))
 
 
 def _current(pk: int) -> Cell:
@@ -85,12 +88,38 @@ def check(call: Call, id: int) -> Cell:
     return _current(id)
 
 
+@operation(Role.ENGINEER, takes=shapes.Accepting, gives=shapes.Accepted)
+def accept(call: Call) -> dict[str, int]:
+    """Accept marginal cells as free, all or none.
+
+    Nothing is accepted if a cell's revision or basis is no longer the one that you read. An
+    acceptance ends when either changes.
+    """
+    seen, reason = call.data["cells"], call.data["reason"]
+    return {"accepted": accept_marginal(seen=seen, reason=reason, actor=call.actor)}
+
+
+@operation(Role.ENGINEER, takes=shapes.AcceptanceReason, gives=shapes.CellWithResult)
+def withdraw(call: Call, id: int) -> Cell:
+    """Withdraw the acceptance of a marginal cell."""
+    withdraw_acceptance(cell=_current(id), reason=call.data["reason"], actor=call.actor)
+    return _current(id)
+
+
+@operation(Role.ENGINEER, takes=shapes.WhoseSite, gives=shapes.CellWithResult)
+def whose(call: Call, id: int) -> Cell:
+    """Say whose a site across the border is, for all of the operator's cells at that position."""
+    ours, revision = call.data["whose"] == "ours", call.data["revision"]
+    say_whose(cell=_current(id), ours=ours, revision=revision, actor=call.actor)
+    return _current(id)
+
+
 @operation(Role.VIEWER, gives=shapes.Fixes)
 def fixes(call: Call, id: int) -> dict[str, Any]:
     """What would free a cell, or how much power a free one has to spare."""
     data, context = get_object_or_404(Cell, pk=id).data, current_context()
     try:
-        found, spare_db = find_fixes(data, context), power_to_spare_db(data, context)
+        found, spare_db = fixes_among_neighbours(data, context), power_to_spare_db(data, context)
     except CheckError as error:
         raise Refused(_("The cell cannot be checked: %s") % error.cause) from error
     return {"fixes": found, "power_to_spare_db": spare_db}

@@ -6,7 +6,7 @@ from stations.models import Cell, Check
 from tests.borderband.api.caller import faults
 from tests.support import operators
 from tests.support.cells import cell_data
-from tests.support.register import register
+from tests.support.register import marginal, register
 
 CELL = cell_data().to_dict()
 
@@ -109,3 +109,24 @@ def test_an_import_shows_what_it_would_change(api, desk):
     desk.sweep()
     (changed,) = api.get(f"imports/{started['id']}/")["changed"]
     assert changed["steps"] == [["pci", "10", "11"]]
+
+
+def test_a_marginal_cell_is_accepted_for_the_values_and_basis_that_were_read(api):
+    register(marginal(), cell_data(cell="quiet", eirp_dbm=10))
+    (cell,) = api.rows("cells/?marginal=true")
+    assert (cell["conclusion"], cell["acceptance"]) == ("Marginal towards Estonia", None)
+    seen = {name: cell[name] for name in ("id", "revision", "basis")}
+    api.post("cells/accept/", 409, cells=[seen | {"basis": "0" * 32}], reason="Flat land.")
+    assert faults(api.post("cells/accept/", 400, cells=[seen], reason="")) == ["reason"]
+    assert api.post("cells/accept/", cells=[seen], reason="Flat land.") == {"accepted": 1}
+    assert api.get(f"cells/{cell['id']}/")["acceptance"]["reason"] == "Flat land."
+    changed = api.patch(f"cells/{cell['id']}/", revision=1, pci=11)
+    assert (changed["marginal"], changed["acceptance"]) == (True, None)
+
+
+def test_a_site_across_the_border_waits_for_the_word_whose_it_is(api):
+    register(cell_data(), cell_data(cell="over", latitude=57.776698, longitude=26.026022))
+    (cell,) = api.rows("cells/?whose=in_doubt")
+    assert (cell["cell"], cell["country"], cell["standing"]) == ("over", "", "")
+    ours = api.post(f"cells/{cell['id']}/whose/", revision=1, whose="ours")
+    assert (ours["country"], ours["standing"]) == ("LVA", "needs_request")

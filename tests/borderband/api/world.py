@@ -19,7 +19,7 @@ from tests.support.desk import day, fresh, mail_from_them
 from tests.support.mail import delivery_report
 from tests.support.measurements import reading
 from tests.support.people import OFFICER
-from tests.support.register import register
+from tests.support.register import accept, marginal, register
 
 TODAY = day(45)
 STATION_FILE = Upload("cells.csv", cells_csv([cell_data(cell="FROM-A-FILE")]))
@@ -35,6 +35,7 @@ class World:
         self.imported = start_import(**vars(STATION_FILE), actor=OFFICER)
         desk.sweep()
         self.imported.refresh_from_db()
+        (self.accepted,) = accept(*register(marginal(cell="G")))
         self.run = CheckRun.objects.first()
         # These two wait in the outbox, since no sweep follows.
         send_report(complaint=self.reporting, actor=OFFICER)
