@@ -7,7 +7,7 @@ from office.models import Role
 from office.models.files import path_of
 from office.services.history import history_of
 from stations.models import AntennaPattern, Cell, RecordedBlock
-from stations.services import context
+from stations.services import patterns
 from stations.services.library import add_pattern, record_block, remove_block, remove_pattern
 from stations.services.staleness import notice_changes
 from tests.support.cells import cell_data
@@ -19,6 +19,12 @@ pytestmark = pytest.mark.usefixtures("office")
 
 def added(file_name="panel.msi", content=None):
     return add_pattern(file_name=file_name, content=content or msi(), actor=ENGINEER)
+
+
+def restart():
+    """Forgets the files that this process has read."""
+    patterns._shelf.cache_clear()
+    patterns._pattern.cache_clear()
 
 
 def uploaded(client, content, name="panel.msi", clockwise="yes"):
@@ -72,12 +78,12 @@ def test_a_pattern_is_removed_only_when_no_cell_uses_it(sign_in):
     assert history_of(pattern.key).last().action == "pattern_removed"
 
 
-def test_a_lost_pattern_file_fails_its_cells_and_no_others(monkeypatch, sign_in):
+def test_a_lost_pattern_file_fails_its_cells_and_no_others(sign_in):
     lost = added(content=msi("To be lost"))
     added("namesake.msi", msi("panel", front_db=20))
     register(cell_data(pattern="panel"), cell_data(cell="plain"))
     path_of(lost.file.sha256).unlink()
-    monkeypatch.setattr(context, "_patterns", {})
+    restart()
     notice_changes()
     work_off_checks()
     verdicts = dict(Cell.objects.values_list("cell", "verdict"))
