@@ -10,6 +10,8 @@ import numpy as np
 from radio.arrays import Floats
 from radio.patterns.names import band_of, tilts_named
 
+PARTS_JOINED_BY = " with "  # in the file name of an envelope
+
 _HALF_POWER_DB = 3
 # A real beam lies up to about a degree from the tilt that the vendor states for it.
 _BEAM_OFF_LABEL_DEG = 1.5
@@ -103,7 +105,7 @@ def envelope(parts: Sequence[Pattern]) -> Pattern:
     gains_dbi = [part.gain_dbi for part in parts if part.gain_dbi is not None]
     return replace(
         parts[0],
-        file_name=" with ".join(part.file_name for part in parts),
+        file_name=PARTS_JOINED_BY.join(part.file_name for part in parts),
         gain_dbi=max(gains_dbi, default=None),
         horizontal=_strongest([part.horizontal for part in parts]),
         vertical=_strongest([part.vertical for part in parts]),
