@@ -25,6 +25,9 @@ from interference.services.lists import open_cases
 from office.services import versions
 from office.templatetags.desk import URGENT_DAYS
 from operators.services import watch
+from stations.models import Cell
+from stations.services import marginal
+from stations.services.whose import cells_in_doubt
 
 MOST_ITEMS = 15
 _ENDED = gettext_lazy("The arrangement ends before the last day, so silence is no consent.")
@@ -86,6 +89,7 @@ def agenda() -> list[Section]:
             f"{listed}?direction=outgoing&status=running&sort=ends_on",
         ),
         _section(_("Interference to follow up"), open_cases(), _case, reverse("interference:list")),
+        _cells_to_decide(),
         _other_dates(),
         _section(
             _("Under discussion"),
@@ -198,6 +202,19 @@ def _letter(mail: OutgoingMail) -> Item:
     return Item(
         timezone.localdate(mail.created_at), mail.subject, text, mail.get_absolute_url(), _("Send")
     )
+
+
+def _cells_to_decide() -> Section:
+    listed, items = reverse("stations:list"), []
+    if count := marginal.waiting(Cell.objects.all()).count():
+        title = ngettext("%d marginal cell", "%d marginal cells", count) % count
+        text = _("An engineer must accept each such cell as free, or put it into a request.")
+        items.append(Item(None, title, text, f"{listed}?marginal=waiting", _("Open")))
+    if count := cells_in_doubt().count():
+        title = ngettext("%d cell across the border", "%d cells across the border", count) % count
+        text = _("The operator's other sites are ours. An engineer must say whose such a site is.")
+        items.append(Item(None, title, text, f"{listed}?whose=in_doubt", _("Open")))
+    return Section(_("Cells that wait for an engineer"), items, len(items))
 
 
 def other_dates() -> Iterable[versions.Due]:

@@ -64,8 +64,8 @@ def sweep(*, with_workers: bool = False) -> list[str]:
                 watch_arrangements, warn=tell_staff, alert=alert_staff
             ),
             "versions": watch_versions,
-            "digests": send_digests,
             "stale checks": notice_changes,
+            "digests": send_digests,
             "long work": partial(_long_work, with_workers),
             "disk": watch_disk,
             "outbox": _outbox,

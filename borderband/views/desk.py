@@ -18,6 +18,7 @@ from office.access import Role, requires
 from office.reuse import while_unchanged
 from stations.models import Cell
 from stations.services.search import search_cells
+from stations.services.staleness import notice_changes
 from stations.standing import with_standing
 
 _MOST_ALERTS = 10
@@ -26,6 +27,7 @@ _MOST_FOUND = 25
 
 @requires(Role.VIEWER)
 def front_page(request: HttpRequest) -> HttpResponse:
+    notice_changes()
     alerts, mailbox = Alert.objects.filter(cleared_at=None), mailbox_status()
     if mailbox.error:  # it has a note of its own, with the last good read
         alerts = alerts.exclude(key__startswith="mailbox:")
@@ -48,6 +50,7 @@ def search(request: HttpRequest) -> HttpResponse:
     text = request.GET.get("q", "").replace("\x00", "").strip()[:200]
     found: dict[str, list[Any]] = {}
     if text:
+        notice_changes()
         found = {
             "requests": list(search_requests(Request.objects.order_by("-pk"), text)[:_MOST_FOUND]),
             "complaints": list(search_cases(text)[:_MOST_FOUND]),

@@ -48,7 +48,7 @@ _TABLE = {
         (VIEWER, ENGINEER): "patterns blocks import imported",
         (ENGINEER, ENGINEER): """
             check_many remove add copy edit check_one remove_pattern remove_block import_forget
-            import_discard
+            import_discard accept withdraw_acceptance whose
         """,
         (VIEWER, ADMINISTRATOR): "version",
         (ADMINISTRATOR, ADMINISTRATOR): """

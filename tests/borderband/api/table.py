@@ -44,6 +44,8 @@ def _seen(row):
 
 def _cells(w):
     cell, imported, new = _of(w.cell), _of(w.imported), cell_data(cell="NEW").to_dict()
+    marginal = _of(w.accepted) | _seen(w.accepted) | {"basis": w.accepted.basis}
+    theirs = {"whose": "theirs"}
     answers = {"answers": {"operator": "Example", "columns": {"pci": ""}}}
     return [
         Line("GET ", VIEWER),
@@ -57,6 +59,9 @@ def _cells(w):
         Line("POST cells/{id}/check/", ENGINEER, cell),
         Line("GET cells/{id}/fixes/", VIEWER, cell),
         Line("GET cells/{id}/history/", VIEWER, cell),
+        Line("POST cells/accept/", ENGINEER, {}, {"cells": [marginal], "reason": "Flat land."}),
+        Line("POST cells/{id}/withdraw-acceptance/", ENGINEER, _of(w.accepted), {"reason": "No."}),
+        Line("POST cells/{id}/whose/", ENGINEER, _of(w.their_cell), _seen(w.their_cell) | theirs),
         Line("GET imports/", VIEWER),
         Line("POST imports/", ENGINEER, {}, {"file": STATION_FILE, **answers}, 202),
         Line("GET imports/{id}/", VIEWER, imported),
@@ -110,6 +115,8 @@ def _requests(w):
         Line(f"POST {of}incoming-mail/{{id}}/no-answer/", OFFICER, mail, {}),
         Line(f"GET {of}outgoing-mail/", VIEWER, sent),
         Line(f"GET {of}history/", VIEWER, sent),
+        Line(f"GET {of}silence/", VIEWER, sent),
+        Line(f"POST {of}silence/{{id}}/overrule/", OFFICER, mail, {"holds": False, "reason": "No."}),
         Line(f"GET {of}archive/", VIEWER, sent),
         Line("GET documents/", VIEWER),
         Line("GET documents/{id}/", VIEWER, _of(w.document)),
