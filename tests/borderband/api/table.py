@@ -116,7 +116,12 @@ def _requests(w):
         Line(f"GET {of}outgoing-mail/", VIEWER, sent),
         Line(f"GET {of}history/", VIEWER, sent),
         Line(f"GET {of}silence/", VIEWER, sent),
-        Line(f"POST {of}silence/{{id}}/overrule/", OFFICER, mail, {"holds": False, "reason": "No."}),
+        Line(
+            f"POST {of}silence/{{id}}/overrule/",
+            OFFICER,
+            mail,
+            {"holds": False, "reason": "Thanks."},
+        ),
         Line(f"GET {of}archive/", VIEWER, sent),
         Line("GET documents/", VIEWER),
         Line("GET documents/{id}/", VIEWER, _of(w.document)),
