@@ -10,10 +10,11 @@ from arrangements.clock import day_of
 from coordination.answer_files import read_answer
 from coordination.models import Assignment, Document, Proposal, Request
 from coordination.references import REMINDER, references_of
-from coordination.services.outcomes import deemed_of
+from coordination.services.entries import Kind, enter
+from coordination.services.incoming import IS_THE_REQUEST
 from coordination.services.recognition import parcel_in
-from coordination.services.repeats import Nearby, theirs_held
-from coordination.services.steps import first_mail, locked, log, settle
+from coordination.services.steps import deemed_of, first_mail, locked, log, settle
+from coordination.services.their_changes import ended_by
 from coordination.status import PENDING, Decision, Outcome
 from correspondence.models import Filing, IncomingMail
 from correspondence.services.alerts import alert_staff, tell_staff
@@ -82,9 +83,10 @@ def _on_their_request(request: Request, filing: Filing, arrived_on: date) -> Non
     mail = filing.mail
     files = [mail.raw, *mail.attachments.all()]
     if request.documents.filter(kind=Document.Kind.RECEIVED, file__in=files).exists():
-        mark_reviewed(filing=filing, actor=SWEEP, note="This mail is the request.")
+        mark_reviewed(filing=filing, actor=SWEEP, note=IS_THE_REQUEST)
         return
-    _propose(filing, _withdrawals_in(mail, request))
+    ended = ended_by(parcel_in(mail)[0], request)
+    _propose(filing, {each: Decision(Outcome.WITHDRAWN, note) for each, note in ended.items()})
     if REMINDER.search(mail.subject) and _can_be_reminded(request):
         _take_reminder(request, filing, arrived_on)
     else:
@@ -140,33 +142,13 @@ def _answers_in(mail: IncomingMail, request: Request) -> dict[Assignment, Decisi
     }
 
 
-def _withdrawals_in(mail: IncomingMail, request: Request) -> dict[Assignment, Decision]:
-    parcel = parcel_in(mail)[0]
-    nearby = Nearby(request.assignments.all(), parcel.entries)
-    kept = {each.pk for entry in parcel.entries for each in nearby.said_again(entry)}
-    modified = {each.target_ref for each in parcel.entries} - {""}
-    newer = theirs_held().filter(supersedes__request=request).select_related("request")
-    successors = {each.supersedes_id: each.request for each in newer}
-    found = {}
-    for each in request.assignments.exclude(outcome=Outcome.WITHDRAWN):
-        if each.pk in successors:
-            # A coordinated one stands until its modification is coordinated too.
-            if each.outcome in PENDING:
-                found[each] = f"Superseded by {successors[each.pk]}."
-        elif each.notice_ref and each.notice_ref in parcel.ended_refs:
-            found[each] = f"Their notice: {parcel.ended_refs[each.notice_ref]}."
-        elif each.notice_ref in modified and each.pk not in kept:
-            found[each] = "Left out of their modified notice."
-    return {each: Decision(Outcome.WITHDRAWN, note) for each, note in found.items()}
-
-
 def _can_be_reminded(request: Request) -> bool:
     return request.is_incoming and request.is_running and not request.reminded_on
 
 
 def _note_reminder(request: Request, reminded_on: date, actor: Actor) -> None:
-    request.reminded_on = reminded_on
-    log(request, "reminder", "Their reminder came.", actor, effective_on=reminded_on)
+    step = log(request, "reminder", "Their reminder came.", actor, effective_on=reminded_on)
+    enter(request, Kind.REMINDED, day=reminded_on, step=step, actor=actor)
     settle(request)
 
 

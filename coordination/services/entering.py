@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from coordination.models import Request
 from coordination.references import references_of
-from coordination.services.incoming import enter_request
+from coordination.services.incoming import IS_THE_REQUEST, enter_request
 from correspondence.models import IncomingMail
 from correspondence.services.review import mark_reviewed
 from correspondence.services.tray import file_under
@@ -31,5 +31,5 @@ def enter_from_mail(*, mail: IncomingMail, actor: Actor, **particulars: Any) -> 
     for request in requests:
         filing = file_under(mail=mail, thread=request.key, actor=actor)
         if not filing.reviewed_at:
-            mark_reviewed(filing=filing, actor=actor, note="This mail is the request.")
+            mark_reviewed(filing=filing, actor=actor, note=IS_THE_REQUEST)
     return requests

@@ -12,18 +12,20 @@ from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
-from arrangements.context import Context
 from arrangements.loading import shipped
+from coordination import sectors
 from coordination.models import Assignment, Direction, Document, Request
 from coordination.parcels import LENGTH_OF_A_REFERENCE, Entry, Parcel, read_parcel
 from coordination.services.dates import check_day_0
-from coordination.services.repeats import Cover, repeats_in, with_predecessors
+from coordination.services.repeats import Cover, is_recent, repeats_in
 from coordination.services.steps import adopt, log, running_clock, settle
 from coordination.services.their_cells import order_check
+from coordination.services.their_changes import ended_by, propose_endings, requests_changed_by
+from coordination.services.their_versions import theirs, with_predecessors
 from coordination.status import Outcome
 from correspondence.compose import one_line
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
-from office.access import Actor, Role
+from office.access import SWEEP, Actor, Role
 from office.errors import Refused
 from office.models import Office, StoredFile
 from office.services.files import store
@@ -32,10 +34,20 @@ from office.services.versions import in_force
 from office.wording import names, written
 
 UNREAD = "What could not be read"  # stands in, so that a fault in a file stops no clock
+IS_THE_REQUEST = "This mail is the request."  # the note with which that mail is reviewed
 
 
-def parcel_of(files: Iterable[tuple[str, bytes]]) -> Parcel:
-    return read_parcel(files, our_party=Office.current().party, is_ours=in_our_territory())
+def parcel_of(files: Iterable[tuple[str, bytes]], received_on: date | None = None) -> Parcel:
+    return read_parcel(
+        files,
+        our_party=Office.current().party,
+        is_ours=in_our_territory(),
+        arrangements=_arrangements_on(received_on),
+    )
+
+
+def _arrangements_on(day: date | None) -> tuple[Arrangement, ...]:
+    return in_force(day) or in_force() or (shipped(),)
 
 
 def in_our_territory() -> Callable[[CellData], bool]:
@@ -52,14 +64,20 @@ def open_requests(
     actor: Actor,
     named: Sequence[str] = (),
 ) -> list[Request]:
-    """One request for each arrangement that the cells fall under, since each has its periods."""
-    context = Context(arrangements=in_force(received_on) or in_force() or (shipped(),))
+    """One request for each arrangement that the cells fall under, since each has its periods.
+
+    A block that no loaded arrangement covers starts no clock.
+    """
+    arrangements = _arrangements_on(received_on)
     groups: dict[Arrangement, list[Entry]] = defaultdict(list)
     for entry in parcel.entries:
-        groups[context.arrangement_for(entry.cell)].append(entry)
+        if arrangement := sectors.covering(*entry.cell.block_mhz, arrangements):
+            groups[arrangement].append(entry)
     stand_ins = [*named, *[UNREAD] * bool(parcel.faults)]
+    if stand_ins and not groups:
+        groups[arrangements[0]] = []
     opened: list[Request] = []
-    for arrangement, entries in (groups or {context.arrangements[0]: []}).items():
+    for arrangement, entries in groups.items():
         request = Request(
             reference=next_reference(Office.current().party),
             peer_reference=peer_reference[:LENGTH_OF_A_REFERENCE],
@@ -74,6 +92,8 @@ def open_requests(
         note_findings(request, parcel, actor)
         settle(request)
         _announce(request)
+        if actor == SWEEP:  # an officer has been asked already
+            _alert_to_our_sites(request, entries)
         opened.append(request)
     return opened
 
@@ -107,6 +127,9 @@ def file_received(request: Request, files: Sequence[StoredFile], parcel: Parcel)
 def note_findings(request: Request, parcel: Parcel, actor: Actor) -> None:
     if parcel.warnings:
         log(request, "file_warnings", f"In their files: {names(parcel.warnings, 20)}", actor)
+    if parcel.uncovered:
+        text = f"Left out, since no loaded arrangement covers them: {names(parcel.uncovered, 20)}."
+        log(request, "uncovered", text, actor)
     if faults := "\n".join(fault.text for fault in parcel.faults):
         alert_staff(
             key=f"{request.key}:unread:{log(request, 'file_faults', faults, actor)}",
@@ -115,8 +138,7 @@ def note_findings(request: Request, parcel: Parcel, actor: Actor) -> None:
             url=request.get_absolute_url(),
             thread=request.key,
         )
-    theirs = Assignment.objects.filter(request__direction=Direction.INCOMING)
-    known = theirs.filter(notice_ref__in=parcel.ended_refs).exclude(notice_ref="")
+    known = theirs().filter(notice_ref__in=parcel.ended_refs).exclude(notice_ref="")
     if unknown := parcel.ended_refs.keys() - set(known.values_list("notice_ref", flat=True)):
         text = f"Find by hand what is withdrawn: {names(sorted(ref or '?' for ref in unknown))}."
         alert_staff(
@@ -138,14 +160,40 @@ def _announce(request: Request) -> None:
     )
 
 
+def _alert_to_our_sites(request: Request, entries: Sequence[Entry]) -> None:
+    if ours := _on_our_side(entries):
+        alert_staff(
+            key=f"{request.key}:our-sites",
+            title=f"Their request {request} has sites in our own territory",
+            text=f"{names(ours)}. The clock runs. If this is no request of theirs, void it.",
+            url=request.get_absolute_url(),
+            thread=request.key,
+        )
+
+
+def _on_our_side(entries: Sequence[Entry]) -> list[str]:
+    is_ours = in_our_territory()
+    return [entry.cell.cell for entry in entries if is_ours(entry.cell)]
+
+
 def unread_of(request: Request) -> QuerySet[Assignment]:
     """Unanswered assignments that we know by name only."""
     return request.assignments.filter(data__isnull=True, outcome=Outcome.UNANSWERED, answers=None)
 
 
 def not_in(request: Request, entries: Sequence[Entry]) -> list[Entry]:
-    known = {(each.operator, each.name) for each in request.assignments.exclude(data__isnull=True)}
-    return [each for each in entries if (each.cell.operator, each.cell.cell) not in known]
+    """The entries under the request's arrangement for which it has no cell yet."""
+    arrangement, known = request.arrangement, defaultdict(list)
+    for each in request.assignments.exclude(data__isnull=True):
+        known[each.name].append(each.frozen)
+    return [
+        entry
+        for entry in entries
+        if sectors.covering(*entry.cell.block_mhz, [arrangement])
+        and not any(
+            sectors.same_cell(entry.cell, cell, arrangement) for cell in known[entry.cell.cell]
+        )
+    ]
 
 
 def fill_in(request: Request, parcel: Parcel, files: Sequence[StoredFile], actor: Actor) -> None:
@@ -163,18 +211,33 @@ def fill_in(request: Request, parcel: Parcel, files: Sequence[StoredFile], actor
 
 @transaction.atomic
 def supply_file(
-    *, request: Request, name: str, content: bytes, actor: Actor, revision: int | None = None
+    *,
+    request: Request,
+    name: str,
+    content: bytes,
+    actor: Actor,
+    revision: int | None = None,
+    checked: bool = False,
 ) -> None:
+    """Give the data of assignments known by name only. `checked` is as in `enter_request`."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     if not unread_of(request).exists():
         raise Refused(_("No assignment of this request waits for its data."))
     files = [store(name=name, content=content)]
-    parcel = parcel_of([(name, content)])
+    parcel = read_parcel(
+        [(name, content)],
+        our_party=Office.current().party,
+        is_ours=in_our_territory(),
+        arrangements=[request.arrangement],
+    )
     if parcel.faults or not parcel.entries:
         faults = "\n".join(fault.text for fault in parcel.faults)
-        raise Refused(faults or _("This file holds no cell."), field="file")
+        empty = _none_covered(parcel) if parcel.uncovered else _("This file holds no cell.")
+        raise Refused(faults or empty, field="file")
+    _ask(_doubts_on(parcel), checked)
     fill_in(request, replace(parcel, entries=not_in(request, parcel.entries)), files, actor)
+    propose_endings(parcel, [request], actor)
 
 
 @transaction.atomic
@@ -185,42 +248,107 @@ def enter_request(
     peer_reference: str = "",
     uploads: Sequence[tuple[str, bytes]] = (),
     named: Sequence[str] = (),
+    checked: bool = False,
 ) -> list[Request]:
-    """A request that came by letter: with its files, or with its assignments' names alone."""
+    """Enter a request that came by letter, with its files or with its assignments' names alone.
+
+    A file that looks like the wrong one is refused, until the officer says that it is `checked`.
+    """
     actor.require(Role.OFFICER)
     Office.take_turn()  # so that two officers cannot both enter it
     check_day_0(received_on, timezone.localdate())
     files = [store(name=name, content=content) for name, content in uploads]
-    parcel = parcel_of(uploads)
+    parcel, peer_reference = parcel_of(uploads, received_on), one_line(peer_reference)
     read = {entry.cell.cell for entry in parcel.entries}
     named = [
         name[:255] for name in dict.fromkeys(map(one_line, named)) if name and name not in read
     ]
-    if not (parcel.entries or parcel.faults or named):
+    if parcel.uncovered and not parcel.starts_a_clock:
+        raise Refused(_none_covered(parcel), field="file")
+    if not (parcel.starts_a_clock or parcel.ended_refs or named):
         raise Refused(
             _("Add their notice or station file, or name the assignments."), field="named"
         )
-    peer_reference = one_line(peer_reference)
     cover = Cover.of(parcel, peer_reference)
-    _refuse_a_second_entry(parcel, cover, peer_reference)
-    return open_requests(
+    repeats = repeats_in(parcel, replace(cover, typed=peer_reference), received_on)
+    news = replace(
         parcel,
+        entries=[each for each in parcel.entries if each not in repeats],
+        repeated_ids={each.pk for each in repeats.values()},
+    )
+    if not (news.starts_a_clock or named):
+        _refuse_mere_endings(parcel)
+    _refuse_a_second_entry(news, named, list(repeats.values()), peer_reference, received_on)
+    _ask(_doubts_on(parcel) + _doubts_on_repeating(news, cover, received_on), checked)
+    opened = open_requests(
+        news,
         peer_reference=peer_reference or cover.new_reference(),
         received_on=received_on,
         files=files,
         actor=actor,
         named=named,
     )
+    propose_endings(parcel, opened, actor)
+    return opened
 
 
-def _refuse_a_second_entry(parcel: Parcel, cover: Cover, peer_reference: str) -> None:
-    if peer_reference:  # with a reference of its own, the officer vouches that it is new
+def _none_covered(parcel: Parcel) -> str:
+    message = _("No arrangement that applies here covers %s, so no clock can start.")
+    return message % names(parcel.uncovered)
+
+
+def _refuse_mere_endings(parcel: Parcel) -> None:
+    """A file that only withdraws assignments, or drops sectors, opens no request."""
+    for request in requests_changed_by(parcel, []):
+        if ended := ended_by(parcel, request):
+            message = _("This file only ends %(cells)s. Record their withdrawal on %(request)s.")
+            raise Refused(message % {"cells": names(ended), "request": request}, field="file")
+    if not parcel.entries:
+        raise Refused(_("This file only ends notices that we do not have."), field="file")
+
+
+def _refuse_a_second_entry(
+    news: Parcel,
+    named: Sequence[str],
+    repeated: list[Assignment],
+    peer_reference: str,
+    received_on: date,
+) -> None:
+    """Refuse what asks for nothing new, and a reference that a recent request has.
+
+    A modification may keep the reference of the request that it modifies.
+    """
+    known = None
+    if not (news.starts_a_clock or named):
+        known = repeated[0].request
+    elif peer_reference and not any(old for _entry, old in with_predecessors(news, received_on)):
         same = Request.objects.filter(direction=Direction.INCOMING, peer_reference=peer_reference)
-        known = same.first()
-    else:
-        repeats = list(repeats_in(parcel, cover).values())
-        known = repeats[0].request if 0 < len(parcel.entries) == len(repeats) else None
+        known = next((each for each in same if is_recent(each, received_on)), None)
     if known:
         message = _("%(theirs)s is already entered, as %(ours)s.")
         values = {"theirs": known.peer_reference or _("This request"), "ours": known}
         raise Refused(message % values, field="peer_reference")
+
+
+def _doubts_on(parcel: Parcel) -> list[str]:
+    doubts = []
+    if ours := _on_our_side(parcel.entries):
+        doubts.append(_("These cells lie in our own territory: %s.") % names(ours))
+    if parcel.uncovered:
+        message = _("These will be left out, since no arrangement that applies covers them: %s.")
+        doubts.append(message % names(parcel.uncovered))
+    return doubts
+
+
+def _doubts_on_repeating(news: Parcel, cover: Cover, received_on: date) -> list[str]:
+    """The officer typed a new reference, but the file is that of a recent request."""
+    repeats = list(repeats_in(news, cover, received_on).values())
+    if repeats and len(repeats) == len(news.entries):
+        return [_("%s has the same cells with the same values.") % repeats[0].request]
+    return []
+
+
+def _ask(doubts: list[str], checked: bool) -> None:
+    if doubts and not checked:
+        question = _("Is this the right file? If it is, confirm that you have checked it.")
+        raise Refused(" ".join([*doubts, question]), field="checked")

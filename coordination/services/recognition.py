@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from coordination import sectors
 from coordination.answer_files import FORMAT
 from coordination.models import Assignment, Direction, Document, Request
-from coordination.parcels import Parcel
+from coordination.parcels import Entry, Parcel
 from coordination.references import REMINDER, identifiers_in, references_of, words_with_digits
 from coordination.services.dates import note_earlier_copy
 from coordination.services.incoming import (
@@ -22,13 +24,17 @@ from coordination.services.incoming import (
     parcel_of,
     unread_of,
 )
-from coordination.services.repeats import Cover, repeats_in, theirs_held
+from coordination.services.repeats import Cover, is_recent, repeats_in
 from coordination.services.steps import locked
+from coordination.services.their_changes import requests_changed_by
+from coordination.services.their_tray import keep_uncovered
+from coordination.services.their_versions import mergers
 from coordination.status import CLOCK_RUNNING, Status
 from correspondence.models import Filing, IncomingMail
 from office.access import SWEEP
 from office.models import Office, StoredFile
 from stations.files.notices import looks_like_notice
+from stations.models import Cell
 
 _MOST_IDENTIFIERS = 5_000
 
@@ -58,7 +64,25 @@ def match(mail: IncomingMail) -> list[str]:
         | Q(peer_reference__in=theirs)
         | Q(pk__in=noticed)
     )
-    return [request.key for request in _sent_or_received().filter(named)] or _reminded_of(mail)
+    requests = _as_merged(list(_sent_or_received().filter(named)))
+    if not requests:
+        return _reminded_of(mail)
+    if any(each.is_incoming for each in requests) and _is_for_other_bands(mail):
+        requests = [each for each in requests if not each.is_incoming]
+    return [each.key for each in requests]
+
+
+def _as_merged(requests: list[Request]) -> list[Request]:
+    """Mail on a request that was merged into another belongs to that other."""
+    merged = mergers().filter(repeat__request__in=requests)
+    into = {each.repeat.request_id: each.original.request for each in merged}
+    return list(dict.fromkeys(into.get(each.pk, each) for each in requests))
+
+
+def _is_for_other_bands(mail: IncomingMail) -> bool:
+    """Then an identifier that one of their requests has too is used again, and links nothing."""
+    parcel = parcel_in(mail)[0]
+    return bool(parcel.uncovered) and not (parcel.starts_a_clock or parcel.ended_refs)
 
 
 def _reminded_of(mail: IncomingMail) -> list[str]:
@@ -81,40 +105,54 @@ def _is_answer(content: bytes) -> bool:
 
 def parcel_in(mail: IncomingMail) -> tuple[Parcel, list[StoredFile]]:
     """With the files that it came in. A notice pasted into the text came in the mail itself."""
-    files = list(mail.attachments.all())
-    parcel = parcel_of((file.name, file.read()) for file in files)
-    if parcel.entries or parcel.faults or parcel.ended_refs:
+    files, day = list(mail.attachments.all()), _arrived_on(mail)
+    parcel = parcel_of(((file.name, file.read()) for file in files), day)
+    if parcel.starts_a_clock or parcel.ended_refs:
         return parcel, files
-    return parcel_of([("The mail's text", mail.text.encode())]), [*files, mail.raw]
+    pasted = parcel_of([("The mail's text", mail.text.encode())], day)
+    return replace(pasted, uncovered=parcel.uncovered + pasted.uncovered), [*files, mail.raw]
+
+
+def _arrived_on(mail: IncomingMail) -> date:
+    return min(timezone.localdate(mail.arrived_at), timezone.localdate())
 
 
 def open_from(mail: IncomingMail, matched: Sequence[str]) -> list[str]:
-    """Open the request that a mail makes, and find those that it repeats, changes or ends."""
+    """Open the request that a mail makes, and find those that it repeats, changes or ends.
+
+    A mail may be offered again, for instance once another arrangement is loaded. What it has
+    opened before is then a repeat.
+    """
     parcel, files = parcel_in(mail)
     pks = [key.partition(":")[2] for key in matched if key.startswith("request:")]
     about = list(Request.objects.filter(pk__in=pks))
     parcel = _without_our_cells(parcel, is_reply=any(not each.is_incoming for each in about))
-    targets = ({entry.target_ref for entry in parcel.entries} | parcel.ended_refs.keys()) - {""}
-    targeted = theirs_held().filter(notice_ref__in=targets).values("request")
-    concerned = list(Request.objects.filter(pk__in=targeted))
-    if parcel.entries or parcel.faults:
+    if parcel.uncovered:
+        keep_uncovered(mail, parcel)
+    concerned = []
+    if parcel.starts_a_clock:
         Office.take_turn()  # two copies, sorted at once, make one request
-        concerned = _take_in(mail, parcel, files, about) + concerned
-    return [each.key for each in concerned]
+        concerned = _take_in(mail, parcel, files, about)
+    return [each.key for each in concerned + requests_changed_by(parcel, concerned)]
 
 
 def _without_our_cells(parcel: Parcel, *, is_reply: bool) -> Parcel:
-    """A reply often carries our own files back, marked up. That is no request of theirs."""
-    if not (parcel.entries or parcel.faults):
+    """A reply often carries our own files back, marked up. That is no request of theirs.
+
+    A cell is ours if it lies in our territory, and either came in a reply or has the name and the
+    site of a cell in our register.
+    """
+    if not parcel.starts_a_clock:
         return parcel
-    is_ours, names = in_our_territory(), [each.cell.cell for each in parcel.entries]
-    sent = Assignment.objects.filter(request__direction=Direction.OUTGOING, name__in=names)
-    requested = set(sent.values_list("name", flat=True))
-    entries = [
-        each
-        for each in parcel.entries
-        if not ((is_reply or each.cell.cell in requested) and is_ours(each.cell))
-    ]
+    is_ours, party = in_our_territory(), Office.current().party
+
+    def is_our_cell(entry: Entry) -> bool:
+        namesakes = Cell.objects.filter(country=party, cell=entry.cell.cell)
+        return is_ours(entry.cell) and (
+            is_reply or any(sectors.same_site(each.data, entry.cell) for each in namesakes)
+        )
+
+    entries = [each for each in parcel.entries if not is_our_cell(each)]
     # A table that cannot be read is left to the officer, who must review a reply anyway.
     faults = [each for each in parcel.faults if each.in_notice or entries or not is_reply]
     return replace(parcel, entries=entries, faults=faults)
@@ -123,14 +161,16 @@ def _without_our_cells(parcel: Parcel, *, is_reply: bool) -> Parcel:
 def _take_in(
     mail: IncomingMail, parcel: Parcel, files: list[StoredFile], about: list[Request]
 ) -> list[Request]:
+    """Set the repeats aside, fill in a request that waits for its data, and open the rest."""
     heading = " ".join([mail.subject, *(file.name for file in files)])
     cover = Cover.of(parcel, heading, mail.text, bool(REMINDER.search(mail.subject)))
-    arrived_on = min(timezone.localdate(mail.arrived_at), timezone.localdate())
-    news, known = _news_in(parcel, cover)
+    arrived_on = _arrived_on(mail)
+    news, known = _news_in(parcel, cover, arrived_on)
     for request, whole in known.items():
         note_earlier_copy(request.pk, arrived_on, whole=whole)
     concerned = list(known)
-    if amended := _amended(news, cover, about, concerned):
+    amended = _amended(news, cover, about, concerned)
+    if amended and is_recent(amended, arrived_on):
         concerned.append(amended)
         if news.faults:
             # On a request that we could read, the mail is left for review instead.
@@ -142,25 +182,28 @@ def _take_in(
             note_earlier_copy(amended.pk, arrived_on, whole=False)
             filled = set(missing)
             news = replace(news, entries=[each for each in news.entries if each not in filled])
-    if news.entries or news.faults:
+    if news.starts_a_clock:
         reference = cover.new_reference()
         concerned += open_requests(
             news, peer_reference=reference, received_on=arrived_on, files=files, actor=SWEEP
         )
-    return concerned + list(Request.objects.filter(assignments__successors__request__in=concerned))
+    return concerned
 
 
-def _news_in(parcel: Parcel, cover: Cover) -> tuple[Parcel, dict[Request, bool]]:
-    """What we have not had before, and the requests that had the rest: True if that is all."""
-    repeats = repeats_in(parcel, cover)
+def _news_in(parcel: Parcel, cover: Cover, arrived_on: date) -> tuple[Parcel, dict[Request, bool]]:
+    """The parcel without its repeats, and for each request that it repeats, whether in full.
+
+    A file that cannot be read is a repeat if a recent request came with the same content.
+    """
+    repeats = repeats_in(parcel, cover, arrived_on)
     ids = {each.pk for each in repeats.values()}
     received = Document.objects.filter(kind=Document.Kind.RECEIVED).select_related("request")
     faults, unread = [], set()
     for fault in parcel.faults:
-        had = {each.request for each in received.filter(facts__has_key=fault.digest)}
-        had = {each for each in had if not cover.disowns(each)}
+        had = _as_merged([each.request for each in received.filter(facts__has_key=fault.digest)])
+        had = [each for each in had if is_recent(each, arrived_on) and not cover.disowns(each)]
         faults += [] if had else [fault]
-        unread |= had
+        unread.update(had)
     known = {}
     for request in sorted({each.request for each in repeats.values()} | unread, key=str):
         others = request.assignments.exclude(pk__in=ids)

@@ -1,41 +1,72 @@
-"""What the other Party's files only say again, and which assignments the rest modifies."""
+"""Whether the other Party's files only repeat a request that we already have.
+
+A repeat starts no clock. If we take a new request for a repeat, nobody is warned, and our silence
+is still consent (3.2). So a cell is a repeat only if all of these hold:
+
+1. It states the same values as an assignment that we have.
+2. The request of that assignment still runs, or ended under 30 days ago.
+3. The letter does not have a new reference of its own.
+4. The assignment still stands. If it was refused, withdrawn or modified, the mail must also be a
+   reminder or a copy of the old letter.
+
+In doubt it is a new request, which an officer can merge into the old one.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date
-from itertools import count
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Max, QuerySet
+from django.utils import timezone
 
 from arrangements.cells import CellData
 from coordination import sectors
-from coordination.models import Assignment, Direction, Request
+from coordination.models import Assignment, Request
 from coordination.parcels import Entry, Parcel, is_nameless
 from coordination.references import references_of
-from coordination.status import COORDINATED, Outcome
+from coordination.services.their_versions import (
+    ENDED,
+    mergers,
+    replaced_ids,
+    theirs,
+    theirs_held,
+    voided_ids,
+    with_predecessors,
+)
+from coordination.status import Outcome
 from office.models import Office
 
-_ENDED = (Outcome.WITHDRAWN, Outcome.REFUSED)
+# Deprecated here: theirs_held and with_predecessors are in their_versions.
+__all__ = [
+    "Cover", "Nearby", "is_recent", "repeats_in", "says_again", "theirs_held", "with_predecessors",
+]  # fmt: skip
+
+_RECENT = timedelta(days=30)  # our choice
 
 
 @dataclass(frozen=True)
 class Cover:
-    """What a letter and its files call themselves. References in our style are told apart."""
+    """The references that a letter and its files state.
+
+    "Styled" references have the form of our own, such as EST-2027-0007. Only these can be told
+    from other numbers with certainty.
+    """
 
     peer: str
-    stated: list[str]  # in our style: in a remark, the subject or a file's name
-    of_notices: list[str]  # those in our style first
-    in_text: list[str]
+    stated: list[str]  # styled references in the subject, a file's name or a notice's remarks
+    of_notices: list[str]  # styled references within notices' identifiers, then the identifiers
+    in_text: list[str]  # styled references in the mail's text
     is_reminder: bool
+    typed: str = ""  # the reference that an officer has entered, in any form
 
     @classmethod
     def of(
         cls, parcel: Parcel, heading: str = "", text: str = "", reminds: bool = False
     ) -> "Cover":
-        peer = Office.current().peer_party
-        modified = {entry.target_ref for entry in parcel.entries} | parcel.ended_refs.keys()
-        added = " ".join(ref for ref in parcel.notice_refs if ref not in modified)
+        peer, targets = Office.current().peer_party, parcel.target_refs
+        added = " ".join(ref for ref in parcel.notice_refs if ref not in targets)
         return cls(
             peer,
             stated=references_of(peer, " ".join([*parcel.remarks, heading])),
@@ -49,7 +80,7 @@ class Cover:
         return self.stated or self.of_notices
 
     def new_reference(self) -> str:
-        """For a new request, which may well quote an old one."""
+        """Their reference for a new request: the first that no older request has, if any."""
         styled = self.stated + references_of(self.peer, " ".join(self.of_notices[:1]))
         quoted = self.in_text if len(self.in_text) == 1 else []
         taken = Request.objects.filter(peer_reference__in=styled + quoted)
@@ -58,36 +89,47 @@ class Cover:
         return next(iter(unused + self.references), "")
 
     def disowns(self, request: Request) -> bool:
-        """It has a reference of its own, and so is not that request over again."""
-        theirs = request.peer_reference
-        return (
-            bool(self.stated and references_of(self.peer, theirs) == [theirs])
-            and theirs not in self.stated + self.of_notices
-            and not self.is_reminder
-        )
+        """Whether the letter has a reference of its own, and so cannot be this request again.
 
-
-def theirs_held() -> QuerySet[Assignment]:
-    """The other Party's assignments that are pending or coordinated."""
-    theirs = Assignment.objects.filter(request__direction=Direction.INCOMING)
-    return theirs.exclude(outcome__in=_ENDED)
+        A reminder does not count, since it often has its own number.
+        """
+        old = request.peer_reference
+        if self.typed:
+            return self.typed != old
+        is_styled = references_of(self.peer, old) == [old]
+        named = self.stated + self.of_notices
+        return bool(self.stated) and is_styled and old not in named and not self.is_reminder
 
 
 def says_again(entry: Entry, held: Assignment) -> bool:
+    """Whether the entry states the same values as the assignment (rule 1).
+
+    If one of the two comes from a plain notice, all that the notice states is compared, and the
+    notices' identifiers must not differ.
+    """
     cell, nameless = held.frozen, is_nameless(held.not_stated)
     if not (entry.nameless or nameless):
-        return entry.cell == cell
+        return sectors.same_values(entry.cell, cell)
     if entry.notice_ref and held.notice_ref not in ("", entry.notice_ref, entry.target_ref):
         return False
     if entry.nameless and nameless:
         return sectors.same_but_for_names(entry.cell, cell)
-    if held.notice_ref and entry.notice_ref and not entry.target_ref:
-        return sectors.twins(entry.cell, cell)
-    return sectors.describes(*((cell, entry.cell) if nameless else (entry.cell, cell)))
+    noticed, full = (cell, entry.cell) if nameless else (entry.cell, cell)
+    return sectors.describes(noticed, full)
+
+
+def is_recent(request: Request, arrived_on: date) -> bool:
+    """Whether the request's clock still runs, or stopped under 30 days before a mail (rule 2)."""
+    if request.is_running:
+        return True
+    if request.pk in voided_ids():
+        return False
+    ended_on = request.assignments.aggregate(last=Max("outcome_on"))["last"]
+    return ended_on is not None and arrived_on - ended_on < _RECENT
 
 
 class Nearby:
-    """Assignments by latitude, so that a long file is not compared with all of them."""
+    """Assignments in order of latitude, so that a long file is not compared with all of them."""
 
     def __init__(self, assignments: QuerySet[Assignment], entries: Sequence[Entry]) -> None:
         latitudes = [entry.cell.latitude for entry in entries] or [0]
@@ -102,7 +144,7 @@ class Nearby:
         return float((assignment.data or {})["latitude"])
 
     def at(self, cell: CellData) -> list[Assignment]:
-        """The latest first."""
+        """Those at the cell's latitude, the latest first."""
         south, north = (cell.latitude + sign * sectors.NOTICE_ROUNDING_DEG for sign in (-1, 1))
         first = bisect_left(self._all, south, key=self._latitude)
         last = bisect_right(self._all, north, key=self._latitude)
@@ -112,84 +154,77 @@ class Nearby:
         return [each for each in self.at(entry.cell) if says_again(entry, each)]
 
 
-def _superseded() -> Q:
-    """A coordinated assignment stands until its modification is coordinated too."""
-    later = theirs_held().filter(supersedes=OuterRef("pk"))
-    coordinated = Q(outcome__in=COORDINATED)
-    return Q(Exists(later.filter(coordinated))) | Q(Exists(later)) & ~coordinated
+def repeats_in(
+    parcel: Parcel, cover: Cover, arrived_on: date | None = None
+) -> dict[Entry, Assignment]:
+    """Each entry that is a repeat, with the assignment that it repeats."""
+    day, replaced = arrived_on or timezone.localdate(), replaced_ids()
+    recent = cache(lambda request: is_recent(request, day))
+
+    def may_repeat(entry: Entry, held: Assignment) -> bool:
+        """Rules 2 and 3. A MODIFY has a new reference also when it changes nothing."""
+        return recent(held.request) and (_is_modify(entry) or not cover.disowns(held.request))
+
+    same_values = _with_same_values(parcel)
+    standing = {
+        entry: [each for each in found if each.outcome not in ENDED and each.pk not in replaced]
+        for entry, found in same_values.items()
+    }
+    repeats = _left_alone(standing, replaced)
+    for entry, found in standing.items():
+        for each in found:
+            if may_repeat(entry, each):
+                repeats.setdefault(entry, each)
+    # Rule 4. A letter is a copy if it has the old reference, or repeats the request's other cells.
+    copied = {each.request_id for entry, each in repeats.items() if not entry.target_ref}
+    for entry, found in same_values.items():
+        for each in found:
+            is_copy = (each.request_id in copied and not entry.target_ref) or _is_old_letter(
+                entry, each, cover, is_replaced=each.pk in replaced
+            )
+            if (is_copy or cover.is_reminder) and may_repeat(entry, each):
+                repeats.setdefault(entry, each)
+    return repeats
 
 
-def repeats_in(parcel: Parcel, cover: Cover) -> dict[Entry, Assignment]:
-    """Each entry that asks for nothing new, with the assignment that it repeats."""
-    theirs = Assignment.objects.filter(request__direction=Direction.INCOMING)
-    superseded = set(theirs.filter(_superseded()).values_list("pk", flat=True))
-    nearby = Nearby(theirs.select_related("request"), parcel.entries)
-    found: dict[Entry, Assignment] = {}
-    over: list[tuple[Entry, Assignment]] = []
-    for entry in parcel.entries:
-        # A MODIFY lists the sectors that it leaves alone too, under whatever reference.
-        left_alone = entry.target_ref and not entry.in_station_file
-        for each in nearby.said_again(entry):
-            if left_alone or not cover.disowns(each.request):
-                if each.pk in superseded or each.outcome in _ENDED:
-                    over.append((entry, each))
-                else:
-                    found.setdefault(entry, each)
-    # What is over is asked for anew, unless this is just its old letter again.
-    resent = {each.request_id for entry, each in found.items() if not entry.target_ref}
-    for entry, each in over:
-        replaced = each.pk in superseded
-        same_letter = each.request.peer_reference in cover.references and (
-            not entry.target_ref if replaced else each.outcome == Outcome.REFUSED
-        )
-        if cover.is_reminder or same_letter or (each.request_id in resent and not entry.target_ref):
-            found.setdefault(entry, each)
-    return found
+def _with_same_values(parcel: Parcel) -> dict[Entry, list[Assignment]]:
+    """A merged assignment stands for the one that it repeated."""
+    originals = {each.repeat_id: each.original for each in mergers()}
+    nearby = Nearby(theirs().select_related("request"), parcel.entries)
+    return {
+        entry: [originals.get(each.pk, each) for each in nearby.said_again(entry)]
+        for entry in parcel.entries
+    }
 
 
-def with_predecessors(parcel: Parcel, received_on: date) -> list[tuple[Entry, Assignment | None]]:
-    """What each entry modifies. A nameless one gets a name that no other station of theirs has."""
-    entries = parcel.entries
-    names = {(each.operator, each.name): each for each in theirs_held().only("operator", "name")}
-    earlier = theirs_held().filter(request__received_on__lte=received_on, data__isnull=False)
-    in_reach = set(earlier.values_list("pk", flat=True))
-    earlier = earlier.exclude(_superseded())
-    targets = {entry.target_ref for entry in entries} - {""}
-    targeted = list(earlier.filter(notice_ref__in=targets).order_by("-pk"))
-    nearby, used, linked = Nearby(earlier, entries), set(parcel.repeated_ids), []
-    for entry in entries:
-        namesake = names.get((entry.cell.operator, entry.cell.cell))
-        if namesake and not entry.nameless:
-            linked.append((entry, namesake if namesake.pk in in_reach else None))
-            continue
-        old = _predecessor(entry, targeted if entry.target_ref else nearby.at(entry.cell), used)
-        if old:
-            used.add(old.pk)
-        if namesake:
-            entry = _renamed(entry, old, names)
-        names[entry.cell.operator, entry.cell.cell] = Assignment()
-        linked.append((entry, old))
-    return linked
+def _is_modify(entry: Entry) -> bool:
+    """From a MODIFY alone. An entry that the station file lists too is expressly asked for."""
+    return bool(entry.target_ref) and not entry.in_station_file
 
 
-def _predecessor(entry: Entry, among: list[Assignment], used: set[int]) -> Assignment | None:
-    free = [
-        each
-        for each in among
-        if each.pk not in used and (entry.nameless or is_nameless(each.not_stated))
-    ]
-    if entry.target_ref:
-        same = [each for each in free if each.notice_ref == entry.target_ref]
-        return min(same, key=lambda each: sectors.turn_deg(entry.cell, each.frozen), default=None)
-    corrected = (each for each in free if each.notice_ref == entry.notice_ref)
-    return next((each for each in corrected if sectors.same_sector(entry.cell, each.frozen)), None)
+def _left_alone(
+    standing: dict[Entry, list[Assignment]], replaced: set[int]
+) -> dict[Entry, Assignment]:
+    """The unchanged sectors of a MODIFY that changes, adds or drops another sector.
+
+    A MODIFY must list every sector that remains, so these ask for nothing, however old they are.
+    """
+    unchanged = {
+        entry: found[0] for entry, found in standing.items() if found and _is_modify(entry)
+    }
+    changed_refs = {entry.target_ref for entry, found in standing.items() if not found}
+    listed = {each.pk for found in standing.values() for each in found} | replaced
+    targets = theirs_held().filter(notice_ref__in={entry.target_ref for entry in unchanged})
+    changed_refs |= {ref for pk, ref in targets.values_list("pk", "notice_ref") if pk not in listed}
+    return {entry: each for entry, each in unchanged.items() if entry.target_ref in changed_refs}
 
 
-def _renamed(
-    entry: Entry, old: Assignment | None, taken: dict[tuple[str, str], Assignment]
-) -> Entry:
-    if old:
-        return replace(entry, cell=replace(entry.cell, operator=old.operator, cell=old.name))
-    numbered = (f"{entry.cell.cell} ({number})" for number in count(2))
-    name = next(each for each in numbered if (entry.cell.operator, each) not in taken)
-    return replace(entry, cell=replace(entry.cell, cell=name))
+def _is_old_letter(entry: Entry, old: Assignment, cover: Cover, *, is_replaced: bool) -> bool:
+    """Whether the mail is the letter that asked for an assignment which no longer stands.
+
+    A MODIFY back to the earlier values is a new request, and so is asking again for a cell that
+    they had withdrawn.
+    """
+    if old.request.peer_reference not in cover.references:
+        return False
+    return not entry.target_ref if is_replaced else old.outcome == Outcome.REFUSED
