@@ -17,6 +17,8 @@ from coordination import tasks as request_tasks
 from coordination.services.deadlines import keep_deadlines, stop_unsent_requests
 from coordination.services.documents import due_documents
 from coordination.services.their_cells import due_checks
+from coordination.services.their_register import derive_outdated_cells
+from coordination.services.their_tray import warn_of_possible_requests
 from correspondence.models import OutgoingMail
 from correspondence.services.alerts import alert_staff, tell_staff
 from correspondence.services.mailbox import read_mailbox
@@ -59,6 +61,8 @@ def sweep(*, with_workers: bool = False) -> list[str]:
             "sorting": sort_pending,
             "deliveries": report_changes,
             "deadlines": partial(keep_deadlines, now),
+            "possible requests": partial(warn_of_possible_requests, now),
+            "their cells": derive_outdated_cells,
             "ended arrangements": stop_unsent_requests,
             "operator arrangements": partial(
                 watch_arrangements, warn=tell_staff, alert=alert_staff

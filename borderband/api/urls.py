@@ -16,6 +16,7 @@ from borderband.api.views import (
     requests,
     start,
     steps,
+    theirs,
 )
 from borderband.api.views import operator_arrangements as agreed
 
@@ -65,6 +66,9 @@ urlpatterns = [
     route(f"{_REQUEST}resend/", post=steps.resend),
     route(f"{_REQUEST}resend-reminder/", post=steps.resend_reminder),
     route(f"{_REQUEST}file/", post=steps.supply_file),
+    route(f"{_REQUEST}void/", post=theirs.void),
+    route(f"{_REQUEST}merge/", post=theirs.merge),
+    route(f"{_REQUEST}keep/", post=theirs.keep),
     route(f"{_REQUEST}acknowledge/", post=steps.acknowledge),
     route(f"{_REQUEST}answer/", post=steps.answer),
     route(f"{_REQUEST}their-reminder/", post=steps.their_reminder),
