@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from borderband.health import MAIL_PATIENCE
 from coordination.models import Direction, Request
+from coordination.services.their_tray import possible_requests
 from coordination.sites import sites_of, with_sites
 from coordination.status import CLOCK_RUNNING, Status
 from coordination.timeline import outlasts
@@ -81,7 +82,7 @@ def agenda() -> list[Section]:
             f"{listed}?status=undelivered",
         ),
         _section(_("Mail that has not gone"), _unsent(), _letter, reverse("correspondence:outbox")),
-        _section(_("Mail that fits no request"), tray(), _in_tray, reverse("correspondence:list")),
+        _tray(),
         _section(
             _("Our requests, falling due"),
             running.filter(direction=Direction.OUTGOING).order_by(next_day, "pk"),
@@ -177,8 +178,18 @@ def _from(mail: IncomingMail) -> str:
     return _("%(kind)s from %(sender)s.") % values
 
 
-def _in_tray(mail: IncomingMail) -> Item:
-    return Item(None, str(mail), _from(mail), mail.get_absolute_url(), _("File it"))
+def _tray() -> Section:
+    """What may be a request comes first, with the day on which our silence would be consent."""
+    mails = list(tray())
+    possible = {each.mail.pk: each for each in possible_requests(mails)}
+    items = []
+    for mail in sorted(mails, key=lambda mail: mail.pk not in possible)[:MOST_ITEMS]:
+        item = Item(None, str(mail), _from(mail), mail.get_absolute_url(), _("File it"))
+        if request := possible.get(mail.pk):
+            item = replace(item, day=request.ends_on, text=f"{item.text} {request.text}")
+        items.append(item)
+    title = _("Mail that fits no request")
+    return Section(title, items, len(mails), reverse("correspondence:list"))
 
 
 def _case(case: Complaint) -> Item:

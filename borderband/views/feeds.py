@@ -14,6 +14,7 @@ from icalendar import Calendar, Event
 from borderband.agenda import other_dates
 from borderband.health import health
 from coordination.models import Request
+from coordination.services.their_tray import possible_requests
 from coordination.status import CLOCK_RUNNING
 from interference.services.lists import open_cases
 from office.services.tokens import user_for_calendar
@@ -58,6 +59,11 @@ def _dates() -> Iterator[tuple[str, date, str, str]]:
             yield f"{each}-reminder", each.reminder_on, title, url
         title = f"Last day to answer {each}" if theirs else f"Last day for a reply to {each}"
         yield f"{each}-end", each.ends_on, title, url
+    for possible in possible_requests():
+        if possible.ends_on:
+            mail = possible.mail
+            title = f"Last day to answer, if this mail is a request: {mail}"
+            yield f"mail-{mail.pk}", possible.ends_on, title, mail.get_absolute_url()
     for case in open_cases():
         assert case.follow_up_on
         yield f"{case}-follow-up", case.follow_up_on, f"Follow up {case}", case.get_absolute_url()
