@@ -70,7 +70,7 @@ def best_for(
     for group in _nearest_first(files, frequency_mhz):
         patterns = _readable(group, tilt_deg)
         fits += patterns
-        if tilt_deg is None or any(each.nominal_tilt_deg == tilt_deg for each in patterns):
+        if any(each.nominal_tilt_deg == tilt_deg for each in patterns):
             break
     tilts_deg = sorted({pattern.nominal_tilt_deg for pattern in fits})
     nearest_deg = min(tilts_deg, key=lambda each: abs(each - (tilt_deg or 0)))

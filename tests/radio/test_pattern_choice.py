@@ -65,6 +65,8 @@ def test_a_tilt_is_sought_in_the_whole_band_but_not_in_another(choose):
     assert choose(files).file_name == "EX65_2380_04T.msi"
     with pytest.raises(PatternError, match="None is near 8°"):
         choose(files, tilt_deg=8)
+    with pytest.raises(PatternError, match="The cell states none"):
+        choose(files, frequency_mhz=2380, tilt_deg=None)
 
 
 def test_an_antenna_with_one_tilt_needs_none_stated(choose):
