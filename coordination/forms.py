@@ -5,7 +5,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from coordination.models import Assignment
+from coordination.models import Assignment, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
 from office.rendering import DateInput, RevisionField, UploadField, text_area
 
@@ -88,6 +88,31 @@ class WithdrawalForm(ReasonForm):
         ]
 
 
+class RetractionForm(ReasonForm):
+    entries = forms.TypedMultipleChoiceField(
+        coerce=int,
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": _("Choose at least one entry.")},
+    )
+
+    def __init__(self, *args: Any, entries: Sequence[RequestEntry], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._entries = entries
+        self.fields["entries"].choices = [  # type: ignore[attr-defined]
+            (each.pk, each.kind) for each in entries
+        ]
+
+    def rows(self) -> list[tuple[RequestEntry, Any]]:
+        return list(zip(self._entries, self["entries"], strict=True))
+
+
+class CorrectionForm(StepForm):
+    reason = _words(_("Reason"), help_text=_("It stands in the letter, which you see first."))
+    by_other_means = forms.BooleanField(
+        label=_("They have been told by other means, so send nothing"), required=False
+    )
+
+
 class DecisionsForm(StepForm):
     """An outcome and a note for each assignment; one left empty stays as it is."""
 
@@ -137,6 +162,17 @@ class DecisionsForm(StepForm):
 
 class ReplyForm(DecisionsForm):
     replied_on = forms.DateField(label=_("Date the reply was received"), widget=DateInput)
+    corrects = forms.NullBooleanField(
+        label=_("If another reply has been recorded"),
+        widget=forms.RadioSelect(
+            choices=[
+                ("", _("The later one counts. Ask me if this one would change nothing.")),
+                ("true", _("This one corrects or ends it, whatever the dates.")),
+                ("false", _("The later one counts. Just file this one if it changes nothing.")),
+            ]
+        ),
+        initial="",
+    )
     reason = _words(
         _("Reason for overturning"),
         required=False,

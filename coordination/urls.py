@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from coordination.views import drafts, replies, requests, steps
+from coordination.views import corrections, drafts, replies, requests, steps
 
 _of_a_request = [
     path("", requests.request_page, name="request"),
@@ -17,6 +17,9 @@ _of_a_request = [
     path("day-0/", steps.day_0, name="day_0"),
     path("extend/", steps.extend, name="extend"),
     path("withdraw/", steps.withdraw, name="withdraw"),
+    path("retract/", corrections.retract, name="retract"),
+    path("deem/", corrections.deem, name="deem"),
+    path("correction/", corrections.correction, name="correction"),
     path("undelivered/", steps.undelivered, name="undelivered"),
     path("resend/", steps.resend, name="resend"),
     path("resend-reminder/", steps.resend_reminder, name="resend_reminder"),

@@ -12,7 +12,7 @@ from django.db.models import Q
 
 from arrangements.clock import day_of
 from coordination.models import Direction, Request
-from coordination.services.deeming import deem
+from coordination.services.deeming import deem, holds_apart_from_mail
 from coordination.services.entries import Kind, enter
 from coordination.services.letters import body_of, queue_letter, text_of
 from coordination.services.sending import is_in_force
@@ -137,12 +137,15 @@ def _warn(request: Request, now: datetime) -> None:
     if today > clock.ends_on or clock.waits_for_reminder:
         return
     whose = "we answer" if request.is_incoming else "a reply is recorded"
+    text = (
+        f"Unless {whose} by the end of {written(clock.ends_on)}, what is unanswered in "
+        f"{request} is deemed coordinated. Days left: {(clock.ends_on - today).days}."
+    )
+    if reasons := " ".join(holds_apart_from_mail(request)):
+        text += f"\nAs things stand, the deeming will be held. {reasons}"
     tell_staff(
         key=f"{request.key}:ending:{clock.ends_on}:{today}:{request.revision}",
         title=f"{request} ends on {written(clock.ends_on)}",
-        text=(
-            f"Unless {whose} by the end of {written(clock.ends_on)}, what is unanswered in "
-            f"{request} is deemed coordinated. Days left: {(clock.ends_on - today).days}."
-        ),
+        text=text,
         url=request.get_absolute_url(),
     )

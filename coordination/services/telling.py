@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from coordination.derivation import Ruling
@@ -118,6 +119,23 @@ def _note_letter(
     enter_told(request, assignments, mail)
     if not untold(request):
         clear_alerts(f"{request.key}:untold:")
+
+
+def outdated_confirmations(request: Request, documents: Sequence[Document]) -> list[Document]:
+    """Those that list an assignment which is no longer deemed, or which a later one lists."""
+    confirmations = [each for each in documents if each.kind == Document.Kind.CONFIRMATION]
+    if not confirmations:
+        return []
+    standing = request.assignments.filter(Q(outcome=Outcome.DEEMED) | Q(suppressed=True))
+    unconfirmed, outdated = set(standing.values_list("name", "operator")), []
+    for document in reversed(confirmations):
+        if document.mail and document.mail.state == OutgoingMail.State.CANCELLED:
+            continue
+        listed = {(row["name"], row["data"]["operator"]) for row in document.facts["rows"]}
+        if not listed <= unconfirmed:
+            outdated.append(document)
+        unconfirmed -= listed
+    return outdated
 
 
 def reminder_remark(request: Request) -> str:

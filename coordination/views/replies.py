@@ -13,13 +13,14 @@ from coordination import forms
 from coordination.models import Proposal, Request
 from coordination.services.answers import send_answer
 from coordination.services.arrivals import file_as_no_answer
-from coordination.services.outcomes import deemed_of
-from coordination.services.replies import record_reply
+from coordination.services.replies import Recorded, enter_reply
+from coordination.services.steps import deemed_of
 from coordination.services.withdrawal import withdraw
-from coordination.status import Decision, Outcome
+from coordination.status import COORDINATED, Decision, Outcome
 from coordination.views.stepping import request_of, step_page, take_step
 from correspondence.models import Filing
 from office.access import Role, actor_of, requires
+from office.errors import Refused
 from office.rendering import posted
 from office.wording import names
 
@@ -34,6 +35,8 @@ def _reply_form(http: HttpRequest, request: Request, filing: Filing | None) -> f
     )
     if not deemed_of(request):
         form.fields["reason"].widget = HiddenInput()
+    if not request.answered_on:
+        form.fields["corrects"].widget = HiddenInput()
     return form
 
 
@@ -42,10 +45,36 @@ def _proposed(request: Request, filing: Filing | None) -> dict[int, Decision]:
     return {each.assignment_id: Decision(Outcome(each.outcome), each.note) for each in proposals}
 
 
-def _record(**values: Any) -> str | None:
-    late = record_reply(**values)
-    message = _("The reply is filed. It came after the last day, so it changes nothing for %s.")
-    return message % names(late) if late else None
+def _record(*, corrects: bool | None, **values: Any) -> str | None:
+    """A refusal undoes the step, so the officer is asked before anything is saved."""
+    recorded = enter_reply(corrects=bool(corrects), **values)
+    if recorded.contradicted and corrects is None:
+        raise Refused(_question(recorded), field="corrects")
+    if not recorded.no_effect:
+        return None
+    message = _("The reply is filed. It changes nothing for %s.")
+    if recorded.late == recorded.no_effect:
+        message = _("The reply is filed. It came after the last day, so it changes nothing for %s.")
+    return message % names(recorded.no_effect)
+
+
+def _question(recorded: Recorded) -> str:
+    ending = [
+        each
+        for each in recorded.contradicted
+        if each in recorded.late and each.outcome in COORDINATED
+    ]
+    questions = []
+    if others := [each for each in recorded.contradicted if each not in ending]:
+        earlier = _("A reply with a later date is recorded for %s. Does this one correct it?")
+        questions.append(earlier % names(others))
+    if ending:
+        late = _(
+            "This came after the last day, and there is an agreement on %s. Is that agreement "
+            "really ended?"
+        )
+        questions.append(late % names(ending))
+    return " ".join(questions)
 
 
 @requires(Role.OFFICER)

@@ -17,9 +17,13 @@ from coordination.filters import RequestFilter
 from coordination.forms import EnterForm
 from coordination.models import Document, Request
 from coordination.services.archive import archive_of
-from coordination.services.deeming import holds, reminder_remark
+from coordination.services.deeming import holds, holds_apart_from_mail
 from coordination.services.entering import enter_from_mail, stated_in
+from coordination.services.entries import course_of
 from coordination.services.incoming import enter_request, unread_of
+from coordination.services.retraction import retractable
+from coordination.services.steps import is_misaddressed
+from coordination.services.telling import outdated_confirmations, reminder_remark, untold
 from coordination.sites import with_sites
 from coordination.status import Outcome
 from coordination.timeline import timeline_of
@@ -35,6 +39,7 @@ from office.rendering import id_in, posted, refusals_on
 from office.services.history import history_of
 from office.sorting import Column, Sorting
 from office.views.files import download_of
+from office.wording import names
 from stations.files.writer import table_csv
 from stations.templatetags.cells import stated
 
@@ -93,9 +98,16 @@ def request_page(http: HttpRequest, reference: str) -> HttpResponse:
         "has_unread": request.is_incoming and unread_of(request).exists(),
         "unwatched": not mailbox_status().configured,
         "can_send": can_send(),
+        "can_retract": retractable(request).exists,
+        "untold": names(untold(request)),
+        "outdated": outdated_confirmations(request, documents),
     }
-    if request.hold and request.is_running:
-        context["holds"] = holds(request)
+    if request.is_running:
+        context |= {
+            "holds": holds(request) if request.hold else list(holds_apart_from_mail(request)),
+            "waits_for_officer": lambda: course_of(request).waits_for_officer,
+            "misaddressed": lambda: is_misaddressed(request),
+        }
     return render(http, "coordination/request.html", context)
 
 

@@ -28,6 +28,9 @@ def day_0(http: HttpRequest, reference: str) -> HttpResponse:
         "repeated. If the new end is still ahead, a deeming is overturned."
     )
     title = _("Correct day 0 of %s") % request
+    if request.received_on is None:
+        title = _("Record day 0 of %s") % request
+        lead = _("Only if the request has reached the other Party. Its clock runs from that day.")
     return step_page(
         http, request, form, dates.correct_day_0, _("Day 0 is recorded."), title=title, lead=lead
     )
@@ -37,7 +40,10 @@ def day_0(http: HttpRequest, reference: str) -> HttpResponse:
 def extend(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     form = forms.ExtensionForm(posted(http), initial=_seen(request, ends_on=request.ends_on))
-    lead = _("Only when both Parties have agreed. A reminder that has not gone moves with the end.")
+    lead = _(
+        "Only when both Parties have agreed. The new end replaces any earlier extension, and a "
+        "reminder that has not gone moves with it."
+    )
     title = _("Record an extension of %s") % request
     return step_page(
         http, request, form, dates.extend, _("The extension is recorded."), title=title, lead=lead

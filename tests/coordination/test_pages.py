@@ -9,11 +9,12 @@ from coordination.models import Request
 from correspondence.models import OutgoingMail
 from office.models import Role
 from stations.files.writer import cells_csv
+from tests.coordination.test_drafts import take_back
 from tests.support.cells import cell_data
 from tests.support.desk import day, fresh, mail_from_them, outcomes, status
 from tests.support.register import register
 from tests.support.smtp import text_of
-from tests.support.walks import assert_usable, click, fill, shown
+from tests.support.walks import assert_usable, click, fill, shown, travel
 
 THEIR_CELL = cell_data(cell="E", operator="Example EST", latitude=57.79, longitude=26.06)
 
@@ -186,3 +187,56 @@ def test_an_officers_week_in_the_browser(desk, page):
     for address in ("requests/", "requests/enter/", "summary/", "search/?q=LVA"):
         page.goto(base + address)
         assert_usable(page)
+
+
+@pytest.mark.parametrize(
+    ("today", "refused_on", "question"),
+    [(30, 20, "Does this one correct it?"), (203, 203, "Is that agreement really ended?")],
+)
+def test_a_refusal_that_would_leave_an_agreement_standing_is_asked_about(
+    desk, officer, today, refused_on, question
+):
+    request = desk.send()
+    desk.go(30)
+    desk.reply(request, A="agreed")
+    desk.go(today)
+
+    def post(**choice):
+        form = {"revision": fresh(request).revision, "replied_on": day(refused_on), **choice}
+        form[f"outcome_{request.assignments.get().pk}"] = "refused"
+        return officer.post(url("reply", request), form, follow=True).text
+
+    entries = request.entries.count()
+    assert question in post()
+    assert request.entries.count() == entries
+    assert "changes nothing for A" in post(corrects="false")
+    assert outcomes(request) == {"A": "agreed"}
+    post(corrects="true")
+    assert outcomes(request) == {"A": "refused"}
+
+
+def test_an_officer_retracts_a_withdrawal_and_settles_what_follows_in_the_browser(desk, page):
+    def visit(name):
+        click(page, name)
+        assert_usable(page)
+
+    request = desk.send("A", "B")
+    desk.reply(request, B="agreed")
+    take_back(request, "A")
+    desk.sweep()
+    travel(desk.traveller, day(70))
+    page.goto(page.url + request.get_absolute_url()[1:])
+    page.get_by_text("More", exact=True).click()
+    visit("Retract an entry")
+    page.get_by_label("A: Withdrawal").check()
+    fill(page, {"Reason": "The wrong cell."})
+    visit("Retract")
+    assert "The deeming is held." in shown(page)
+    click(page, "Write the correction")
+    fill(page, {"Reason": "We withdrew the wrong cell."})
+    click(page, "Continue")
+    click(page, "Confirm and send")
+    click(page, "Let the deeming go ahead")
+    click(page, "Go ahead")
+    click(page, "Confirm and send")
+    assert outcomes(request) == {"A": "deemed", "B": "agreed"}

@@ -22,6 +22,8 @@ from tests.support.register import register
 
 RIGA = ZoneInfo("Europe/Riga")
 DAY_0 = date(2027, 2, 10)
+# These tests leap from day to day, and the sweep reports each leap as downtime.
+_GAP = "The sweep did not run"
 
 
 def day(number):
@@ -37,7 +39,7 @@ def mail_from_them(subject, text="", *, answering=None, files=None, sender=THEIR
 
 class Desk:
     def __init__(self, traveller, smtp):
-        self._traveller, self.smtp = traveller, smtp
+        self.traveller, self.smtp = traveller, smtp
         self.go(0)
 
     def go(self, when, clock="10:00"):
@@ -46,7 +48,7 @@ class Desk:
             when = day(when)
         if not isinstance(when, datetime):
             when = datetime.combine(when, time.fromisoformat(clock), RIGA)
-        self._traveller.move_to(when.timestamp(), tick=False)
+        self.traveller.move_to(when.timestamp(), tick=False)
 
     def sweep(self, when=None, clock="10:00"):
         if when is not None:
@@ -88,8 +90,11 @@ class Desk:
     def letters(self, start=""):
         return [each for each in self.smtp.to(THEIRS) if each["Subject"].strip().startswith(start)]
 
+    def staff_mail(self):
+        return [mail for mail in self.smtp.to(STAFF) if _GAP not in mail["Subject"]]
+
     def staff_subjects(self):
-        return _but_gaps(mail["Subject"].partition("] ")[2] for mail in self.smtp.to(STAFF))
+        return [mail["Subject"].partition("] ")[2] for mail in self.staff_mail()]
 
 
 def fresh(request):
@@ -104,10 +109,16 @@ def outcomes(request):
     return dict(request.assignments.values_list("name", "outcome"))
 
 
+def state_of(request):
+    """All that follows from a request's entries."""
+    dates = Request.objects.values_list(
+        *("status", "received_on", "extended_to", "reminder_on", "reminded_on", "reminder"),
+        *("reminder_failed", "ends_on", "answered_on", "strict_reading"),
+    )
+    rulings = request.assignments.values_list("name", "outcome", "outcome_on", "note", "suppressed")
+    return dates.get(pk=request.pk), list(rulings)
+
+
 def alerts():
-    return _but_gaps(Alert.objects.filter(cleared_at=None).values_list("title", flat=True))
-
-
-def _but_gaps(titles):
-    """These tests leap from day to day, and the sweep reports each leap as downtime."""
-    return [title for title in titles if not title.startswith("The sweep did not run")]
+    standing = Alert.objects.filter(cleared_at=None).exclude(title__startswith=_GAP)
+    return list(standing.values_list("title", flat=True))

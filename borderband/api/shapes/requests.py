@@ -21,7 +21,7 @@ from borderband.api.shapes.fields import (
     words,
 )
 from borderband.api.shapes.results import Result
-from coordination.models import Assignment, Document, Request
+from coordination.models import Assignment, Document, Request, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
 from stations.models import Cell, Import
 from stations.models.imports import ImportState
@@ -58,7 +58,18 @@ class AssignmentShape(ModelOutput):
         fields = (
             "id", "name", "operator", "cell", "outcome", "outcome_on", "note", "notice_ref",
             "supersedes", "their_remarks", "not_stated", "caveat", "awaits_check", "values",
-            "result",
+            "result", "voided",
+        )  # fmt: skip
+
+
+class RequestEntryShape(ModelOutput):
+    can_be_retracted = serializers.BooleanField()
+
+    class Meta:
+        model = RequestEntry
+        fields = (
+            "id", "kind", "assignment", "day", "outcome", "note", "corrects", "retracts", "step",
+            "entered_by", "entered_at", "can_be_retracted",
         )  # fmt: skip
 
 
@@ -142,6 +153,19 @@ class Extension(Reason):
     ends_on = serializers.DateField()
 
 
+class Retraction(Reason):
+    assignments = identifiers(required=False, help_text="The latest entry on each is retracted.")
+    entries = identifiers(
+        required=False, help_text="Entries to retract, such as an extension or a corrected day 0."
+    )
+
+
+class Correction(Reason):
+    by_other_means = serializers.BooleanField(
+        required=False, help_text="The other Party has been told already, so nothing is sent."
+    )
+
+
 class TheirReminder(Step):
     reminded_on = serializers.DateField()
 
@@ -173,6 +197,9 @@ class Decisions(Step):
 class Reply(Decisions):
     replied_on = serializers.DateField(help_text="The day on which the reply was received.")
     reason = words(required=False, help_text="Needed if this overturns a deeming.")
+    corrects = serializers.BooleanField(
+        required=False, help_text="It replaces the reply that counts, whatever their dates."
+    )
     mail = mail_read()
 
 
@@ -181,9 +208,13 @@ class Replied(RequestShape):
         child=serializers.IntegerField(),
         help_text="Assignments for which the reply came too late. It is filed and changes nothing.",
     )
+    no_effect = serializers.ListField(
+        child=serializers.IntegerField(),
+        help_text="All the assignments that it left unchanged, the late ones among them.",
+    )
 
     class Meta(RequestShape.Meta):
-        fields = (*RequestShape.Meta.fields, "late")  # type: ignore[assignment]
+        fields = (*RequestShape.Meta.fields, "late", "no_effect")  # type: ignore[assignment]
 
 
 class OurAnswer(Decisions):

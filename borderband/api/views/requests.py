@@ -1,5 +1,6 @@
 """Reading requests."""
 
+from django.db.models import Exists, OuterRef
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 
@@ -8,8 +9,9 @@ from borderband.api.shapes import requests as shapes
 from borderband.api.shapes.common import EventShape, OutgoingMailShape
 from borderband.api.views import mail
 from coordination.filters import RequestFilter
-from coordination.models import Assignment, Proposal, Request
+from coordination.models import Assignment, Proposal, Request, RequestEntry
 from coordination.services.archive import archive_of
+from coordination.services.retraction import retractable
 from coordination.services.review import review_draft
 from correspondence.models import Filing, OutgoingMail
 from office.access import Role
@@ -48,6 +50,14 @@ def assignments(call: Call, reference: str) -> list[Assignment]:
     for each in review.assignments:
         each.result = None if each.cell_id in stale else each.result
     return call.page(review.assignments)
+
+
+@operation(Role.VIEWER, lists=shapes.RequestEntryShape)
+def entries(call: Call, reference: str) -> list[RequestEntry]:
+    """List the entries from which a request's outcomes and dates follow, oldest first."""
+    request = request_of(reference)
+    can_be_retracted = Exists(retractable(request).filter(pk=OuterRef("pk")))
+    return list(call.page(request.entries.annotate(can_be_retracted=can_be_retracted)))
 
 
 @operation(Role.VIEWER, lists=EventShape)

@@ -13,8 +13,19 @@ from borderband.api.shapes.requests import RequestShape
 from borderband.api.views import mail
 from borderband.api.views.requests import request_of
 from coordination.models import Request
-from coordination.services import answers, arrivals, dates, delivery, incoming, sending, withdrawal
-from coordination.services.replies import record_reply
+from coordination.services import (
+    answers,
+    arrivals,
+    dates,
+    deeming,
+    delivery,
+    incoming,
+    retraction,
+    sending,
+    telling,
+    withdrawal,
+)
+from coordination.services.replies import enter_reply
 from correspondence.models import Filing
 from office.access import Role
 from office.errors import Refused
@@ -43,15 +54,41 @@ def _naming_notes(call: Call) -> Iterator[None]:
 def reply(call: Call, reference: str) -> Request:
     """Record a reply, with an outcome for each assignment that it answers.
 
-    Any outcome in time rules out deeming. On the other Party's request this records an answer that
-    we gave by other means, and sends nothing.
+    Any outcome in time rules out deeming. Of several replies the one with the latest date counts,
+    but after the last day only one with `corrects` ends an agreement. Read `no_effect` in the
+    answer. On the other Party's request this records an answer that we gave by other means, and
+    sends nothing.
     """
     request = request_of(reference)
     filing = mail.take_filing(call, request.key)
     with _naming_notes(call):
-        late = record_reply(request=request, filing=filing, actor=call.actor, **call.data)
-    vars(request).update(late=[each.pk for each in late])
+        recorded = enter_reply(request=request, filing=filing, actor=call.actor, **call.data)
+    vars(request).update(
+        late=[each.pk for each in recorded.late], no_effect=[each.pk for each in recorded.no_effect]
+    )
     return request
+
+
+@operation(Role.OFFICER, takes=shapes.Retraction, gives=RequestShape)
+def retract(call: Call, reference: str) -> Request:
+    """Retract what a person entered, as if it had never been entered.
+
+    Nothing is sent. A deeming that becomes due waits for `deem/`, and a correction that the other
+    Party needs waits for `correction/`.
+    """
+    return take(retraction.retract, call, reference)
+
+
+@operation(Role.OFFICER, takes=Step, gives=RequestShape)
+def deem(call: Call, reference: str) -> Request:
+    """Let a deeming go ahead that a correction has made due."""
+    return take(deeming.let_deeming_go_ahead, call, reference)
+
+
+@operation(Role.OFFICER, takes=shapes.Correction, gives=RequestShape)
+def correction(call: Call, reference: str) -> Request:
+    """Tell the other Party that our confirmation or withdrawal no longer holds."""
+    return take(telling.send_correction, call, reference)
 
 
 @operation(Role.OFFICER, takes=shapes.Note, gives=IncomingMailShape)
@@ -67,14 +104,18 @@ def no_answer(call: Call, reference: str, id: int) -> Filing:
 def day_0(call: Call, reference: str) -> Request:
     """Correct or confirm day 0.
 
-    Both dates move with it. If the new end is still ahead, a deeming is overturned.
+    Both dates move with it. If the new end is still ahead, a deeming is overturned. An
+    undelivered request takes a day 0 too, if it has reached the other Party by other means.
     """
     return take(dates.correct_day_0, call, reference)
 
 
 @operation(Role.OFFICER, takes=shapes.Extension, gives=RequestShape)
 def extend(call: Call, reference: str) -> Request:
-    """Record an extension that both Parties have agreed."""
+    """Record an extension that both Parties have agreed.
+
+    The new end replaces the last one, also if it is earlier.
+    """
     return take(dates.extend, call, reference)
 
 
@@ -93,14 +134,14 @@ def withdraw(call: Call, reference: str) -> Request:
 def undelivered(call: Call, reference: str) -> Request:
     """Record that our request never arrived.
 
-    Its clock stops, and any deeming is overturned.
+    Its clock stops, and any deeming is overturned. It is refused once they have replied.
     """
     return take(delivery.record_undelivered, call, reference)
 
 
 @operation(Role.OFFICER, takes=Step, gives=RequestShape)
 def resend(call: Call, reference: str) -> Request:
-    """Send an undelivered request again, for a new day 0."""
+    """Send an undelivered or misaddressed request again, for a new day 0."""
     return take(sending.resend_request, call, reference)
 
 

@@ -148,3 +148,39 @@ def test_a_request_sent_by_other_means_gets_that_day_0(api, desk, settings):
     desk.go(3)
     assert api.post(f"outgoing-mail/{mail['id']}/sent/", sent_on=day(2))["state"] == "sent"
     assert api.get(request)["received_on"] == "2027-02-12"
+
+
+def test_replies_and_extensions_are_corrected_and_retracted(api, desk):
+    sent = desk.send("A", "B")
+    request, (a, b) = f"requests/{sent}/", sent.assignments.values_list("pk", flat=True)
+
+    def reply(outcome, number, **more):
+        decisions = [{"assignment": a, "outcome": outcome}]
+        answer = api.post(f"{request}reply/", decisions=decisions, replied_on=day(number), **more)
+        return answer["no_effect"], answer["late"], api.rows(f"{request}assignments/")[0]["outcome"]
+
+    desk.go(30)
+    assert reply("agreed", 30) == ([], [], "agreed")
+    assert reply("refused", 20) == ([a], [], "agreed")
+    assert reply("refused", 20, corrects=True) == ([], [], "refused")
+    api.post(f"{request}retract/", assignments=[a], reason="The wrong letter.")
+    bare = api.post(f"{request}retract/", 400, assignments=[b], reason="So.")
+    assert faults(bare) == ["assignments"]
+
+    api.post(f"{request}extend/", ends_on=day(455), reason="Agreed.")
+    assert api.post(f"{request}extend/", ends_on=day(90), reason="A slip.")["ends_on"] == str(
+        day(90)
+    )
+    desk.go(203)
+    assert reply("refused", 203) == ([a], [a], "agreed")
+    assert reply("refused", 203, corrects=True) == ([], [], "refused")
+    open_to_retraction = [
+        each for each in api.rows(f"{request}entries/") if each["can_be_retracted"]
+    ]
+    extensions = [each["id"] for each in open_to_retraction if each["kind"] == "extension"]
+    after = api.post(f"{request}retract/", entries=extensions, reason="Never agreed.")
+    assert (after["ends_on"], "no officer has let it go ahead" in after["hold"]) == (
+        str(day(65)),
+        True,
+    )
+    assert api.post(f"{request}deem/")["status"] == "partly_coordinated"
