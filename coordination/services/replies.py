@@ -140,11 +140,21 @@ def record_reply(
     decisions: Mapping[int, Decision],
     replied_on: date,
     actor: Actor,
-    **options: Any,
+    reason: str = "",
+    filing: Filing | None = None,
+    revision: int | None = None,
+    corrects: bool = False,
 ) -> list[Assignment]:
     """As `enter_reply`, but returns only the assignments for which the reply came too late."""
     return enter_reply(
-        request=request, decisions=decisions, replied_on=replied_on, actor=actor, **options
+        request=request,
+        decisions=decisions,
+        replied_on=replied_on,
+        actor=actor,
+        reason=reason,
+        corrects=corrects,
+        filing=filing,
+        revision=revision,
     ).late
 
 

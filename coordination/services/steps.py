@@ -119,9 +119,6 @@ def settle(request: Request) -> None:
     # An unsent reminder names assignments and dates that may no longer hold; the sweep rewrites it.
     if request.reminder:
         cancel(request.reminder)
-    queued = request.entries.filter(kind=Kind.QUEUED, mail=request.mail_id)
-    if request.mail_id and not request.received_on and not queued.exists():
-        enter_sending(request)
     course = course_of(request)
     take_clock(request, course)
     outcomes = _store_rulings(request, course)

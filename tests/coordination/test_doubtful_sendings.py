@@ -2,6 +2,8 @@
 
 import pytest
 
+from borderband.clock import confirm_date
+from borderband.sweep import sweep
 from coordination.services.arrivals import file_as_no_answer
 from coordination.services.dates import correct_day_0
 from coordination.services.deeming import deemed_too_early, reopen_early_deemings
@@ -156,8 +158,9 @@ def test_after_a_clock_that_ran_ahead_the_request_keeps_its_true_days(desk, lett
     desk.smtp.data_reply = "250 OK"
     desk.smtp.envelopes.clear()
     desk.go(10)
-    assert list(deemed_too_early()) == reopen_early_deemings(actor=OFFICER) == [request]
-    desk.confirm_date()
+    assert list(deemed_too_early()) == [request]
+    sweep()
+    confirm_date(actor=OFFICER)
     desk.sweep()
     assert (status(request), desk.letters()) == ("awaiting_reply", [])
     assert len(untold(request)) == letters_went
