@@ -8,7 +8,7 @@ class CoordinationConfig(AppConfig):
 
     def ready(self) -> None:
         from coordination.models import Request
-        from coordination.services import arrivals, delivery, recognition
+        from coordination.services import arrivals, deeming, delivery, recognition
         from coordination.services.standing import having, standing_expression
         from correspondence import threads
         from stations import standing
@@ -20,6 +20,7 @@ class CoordinationConfig(AppConfig):
             mail_changed=delivery.mail_changed,
             check_sent_by_hand=delivery.check_sent_by_hand,
             resting_on_silence=delivery.resting_on_silence,
+            period=deeming.period_of,
             match=recognition.match,
             open=recognition.open_from,
             by_reference=recognition.by_reference,

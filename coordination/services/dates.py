@@ -47,9 +47,9 @@ def correct_day_0(
     old = None if request.status == Status.UNDELIVERED else running_clock(request).received_on
     check_day_0(received_on, request.today)
     # A slip that made day 0 earlier would deem early, and ours cannot arrive before it exists.
-    # A mail that is dated in the future was written under a wrong clock, and proves nothing.
+    # A day 0 in the future came from a wrong clock, which has dated the mail wrongly too.
     written_on = request.mail and day_of(first_mail(request).created_at, request.time_zone)
-    if written_on and received_on < written_on <= request.today:
+    if written_on and received_on < written_on and (old or date.min) <= request.today:
         raise Refused(_("The request had not been sent by then."), field="received_on")
     verb = "confirmed as" if received_on == old else "recorded as"
     if old not in (None, received_on):
@@ -65,7 +65,7 @@ def correct_day_0(
         enter(request, Kind.DELAY_SETTLED, step=step, filing=filing)
     if request.mail:
         confirm_day(request.mail)
-    clear_alerts(f"{request.key}:day-0:")
+    clear_alerts(f"{request.key}:dated_ahead:")
     follow_dates(request, reason, actor)
 
 

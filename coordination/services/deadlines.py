@@ -12,7 +12,7 @@ from django.db.models import Q
 
 from arrangements.clock import day_of
 from coordination.models import Direction, Request
-from coordination.services.deeming import deem, holds_apart_from_mail
+from coordination.services.deeming import deem, holds_apart_from_mail, silence_of
 from coordination.services.entries import Kind, enter
 from coordination.services.letters import body_of, queue_letter, text_of
 from coordination.services.sending import is_in_force
@@ -25,10 +25,10 @@ from coordination.services.steps import (
     settle,
 )
 from coordination.status import CLOCK_RUNNING, Outcome, Status
-from correspondence.models import IncomingMail, OutgoingMail
+from correspondence.models import OutgoingMail
 from correspondence.services.alerts import alert_staff, tell_staff
+from correspondence.services.doubts import possible_replies
 from correspondence.services.outbox import cancel
-from correspondence.services.review import unreviewed
 from office.access import SWEEP, Actor
 from office.jobs import for_each
 from office.models import Office
@@ -122,8 +122,9 @@ def queue_reminder(request: Request, actor: Actor) -> None:
 
 def _days_of_unread_mail(request: Request) -> list[str]:
     """When possible replies arrived that nobody has reviewed. The reminder must not deny them."""
-    filings = unreviewed().filter(thread=request.key).exclude(mail__kind__in=IncomingMail.REPORTS)
-    days = {day_of(each.mail.arrived_at, request.time_zone) for each in filings}
+    since, until = silence_of(request)
+    mails = possible_replies(request.key, since=since, until=until)
+    days = {day_of(each.arrived_at, request.time_zone) for each in mails}
     return [written(day) for day in sorted(days)]
 
 

@@ -27,6 +27,7 @@ from coordination.services.telling import ask_for_correction, confirm_deeming, r
 from coordination.status import Outcome
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.doubts import doubts_about
+from correspondence.threads import Period
 from office.access import SWEEP, Actor, Role
 from office.errors import Refused
 from office.services.restored import restored_from
@@ -40,9 +41,23 @@ def holds(request: Request) -> list[str]:
     """Why a running request cannot be deemed coordinated when its last day ends."""
     reasons = list(holds_apart_from_mail(request))
     if request.mail:  # on theirs, the clock runs whether or not anyone reads the mail
-        since, until = first_mail(request).created_at, running_clock(request).ends_at
+        since, until = silence_of(request)
         reasons += doubts_about(request.key, since=since, until=until, delayed=request.mail)
     return reasons
+
+
+def silence_of(request: Request) -> tuple[datetime, datetime]:
+    """From when to when a mail may be a reply in time to our request."""
+    return first_mail(request).created_at, running_clock(request).ends_at
+
+
+def period_of(pk: int) -> Period | None:
+    """The silence that is being counted on our own request, while it runs."""
+    request = Request.objects.get(pk=pk)
+    if not (request.mail and request.is_running):
+        return None
+    since, until = silence_of(request)
+    return Period(since=since, until=until, letter=request.mail)
 
 
 def holds_apart_from_mail(request: Request) -> Iterator[str]:
@@ -181,7 +196,7 @@ def _requests_with(condition: Callable[[date], Q]) -> QuerySet[Request]:
 def _anything_dated_ahead(today: date) -> Q:
     entered = Q(pk__in=RequestEntry.objects.filter(_dated_ahead(today)).values("request"))
     held_early = Q(ends_on__gte=today) & ~Q(hold="")
-    return entered | held_early | Q(warned_on__gt=today) | Q(received_on__gt=today)
+    return entered | held_early | Q(warned_on__gt=today)
 
 
 def _dated_ahead(today: date) -> Q:
@@ -205,12 +220,4 @@ def _reopen(request: Request, actor: Actor) -> bool:
         text += f" The deeming is reopened for {names(reopened)}."
     step = log(request, "reopened", text, actor)
     ask_for_correction(request, step)
-    if request.received_on and request.received_on > today:
-        alert_staff(
-            key=f"{request.key}:day-0:{step}",
-            title=f"Correct day 0 of {request}",
-            text=f"It stands as {written(request.received_on)}, since the clock had run ahead.",
-            url=request.get_absolute_url(),
-            thread=request.key,
-        )
     return bool(reopened)

@@ -15,6 +15,7 @@ from coordination.status import Outcome, Status
 from correspondence.models import Filing, OutgoingMail
 from correspondence.services.alerts import alert_staff
 from correspondence.services.outbox import cancel
+from correspondence.services.review import reopen
 from office.access import Actor, Role
 from office.errors import Refused
 from office.wording import names, written
@@ -64,7 +65,7 @@ def retract(
     steps = {each.step for each in taken if not each.assignment_id} - {""}
     taken += request.entries.filter(step__in=steps, entered_by="", retraction=None)
     enter_retractions(request, taken, day=request.today, note=reason, step=step, actor=actor)
-    _reopen_mail(request, taken)
+    _reopen_mail(request, taken, actor)
     _lift_doubtful_deemings(request)
     settle(request)
     wait_for_officer(request)
@@ -119,15 +120,13 @@ def _stop_our_answers(request: Request, entries: Sequence[RequestEntry], step: s
             )
 
 
-def _reopen_mail(request: Request, entries: Sequence[RequestEntry]) -> None:
+def _reopen_mail(request: Request, entries: Sequence[RequestEntry], actor: Actor) -> None:
     """Mail that only these entries had dealt with is in doubt again, and may hold the deeming."""
     standing = request.entries.filter(retraction=None)
     filings = Filing.objects.filter(pk__in={each.filing_id for each in entries})
-    filings.exclude(pk__in=standing.exclude(filing=None).values("filing")).update(
-        reviewed_at=None, reviewed_by="", note=""
-    )
-    confirmed = Q(kind=Kind.DAY_0)
-    if any(it.kind == Kind.DAY_0 for it in entries) and not standing.filter(confirmed).exists():
+    for filing in filings.exclude(pk__in=standing.exclude(filing=None).values("filing")):
+        reopen(filing=filing, actor=actor)
+    if Kind.DAY_0 in {each.kind for each in entries} and not standing.filter(kind=Kind.DAY_0):
         OutgoingMail.objects.filter(pk=request.mail_id or 0).update(day_confirmed=False)
         request.refresh_from_db()
 
