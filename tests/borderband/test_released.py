@@ -1,15 +1,18 @@
 """What a release stored opens, whole, today.
 
-Each archive in `tests/data/released/` is that release's backup of its demo, so all in it is
-invented, bar the shipped arrangement. The requests' PDFs are stand-ins.
+Each archive in `tests/data/released/` is that release's backup of its demo, or of the histories
+that `make_histories.py` drew on it. All in them is invented, bar the shipped arrangement. The
+requests' PDFs are stand-ins.
 """
 
 import json
+import subprocess
+import sys
 
 import pytest
 
 from borderband.upkeep.archive import reading
-from tests.support.cli import borderband
+from tests.support.cli import borderband, environment
 from tests.support.paths import ROOT
 from tests.support.services import own_database
 
@@ -39,10 +42,30 @@ def assert_opens_whole(path, folder, **settings):
     assert kept == stored and set(now.files) == set(then.files)
     listed = json.loads(borderband("requests", "--format", "json", **settings).stdout)
     assert len(listed) == len(stored["coordination_request"]) > 0
+    assert_derives_the_same(settings)
+
+
+def assert_derives_the_same(settings):
+    """The entries that the migration made give the stored outcomes and dates again."""
+    command = [sys.executable, "-m", "tests.support.derive_afresh"]
+    done = subprocess.run(command, env=environment(**settings), capture_output=True, check=True)
+    found = json.loads(done.stdout)
+    assert (found["changed"], found["untold"]) == ([], [])
+    assert "reply" in found["retractable"]
 
 
 def test_there_is_a_release_to_open():
     assert ARCHIVES
+
+
+def test_the_histories_hold_every_kind_of_step():
+    with reading(ROOT / "tests" / "data" / "released" / "histories-1.0.0.zip") as archive:
+        at = archive.manifest.tables["office_event"].columns.index("action")
+        actions = {row[at] for row in archive.rows("office_event")}
+    assert actions >= {
+        *("reply", "answer", "extended", "day_0", "deemed", "overturned", "superseded"),
+        *("withdrawn", "undelivered", "not_delivered", "held", "reading", "reminder"),
+    }
 
 
 @pytest.mark.parametrize("path", ARCHIVES, ids=lambda path: path.stem)
