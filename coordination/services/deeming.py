@@ -39,11 +39,14 @@ __all__ = ["confirm_deeming", "reminder_remark"]  # they were here in the first 
 
 def holds(request: Request) -> list[str]:
     """Why a running request cannot be deemed coordinated when its last day ends."""
-    reasons = list(holds_apart_from_mail(request))
-    if request.mail:  # on theirs, the clock runs whether or not anyone reads the mail
-        since, until = silence_of(request)
-        reasons += doubts_about(request.key, since=since, until=until, delayed=request.mail)
-    return reasons
+    return [*holds_apart_from_mail(request), *holds_by_mail(request)]
+
+
+def holds_by_mail(request: Request) -> list[str]:
+    if request.is_incoming:  # the clock runs whether or not anyone reads the mail
+        return []
+    since, until = silence_of(request)
+    return doubts_about(request.key, since=since, until=until, delayed=request.mail)
 
 
 def silence_of(request: Request) -> tuple[datetime, datetime]:

@@ -7,7 +7,7 @@ from django.db.models import Max, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from coordination.models import Assignment, Request, RequestEntry
-from coordination.services.deeming import holds, wait_for_officer
+from coordination.services.deeming import holds_by_mail, wait_for_officer
 from coordination.services.entries import Kind, course_of, enter_retractions
 from coordination.services.steps import chosen, log, require_reason, settle, take_clock
 from coordination.services.telling import ask_for_correction
@@ -132,11 +132,11 @@ def _reopen_mail(request: Request, entries: Sequence[RequestEntry], actor: Actor
 
 
 def _lift_doubtful_deemings(request: Request) -> None:
-    """A deeming comes back when what overturned it is retracted, but not past a hold."""
+    """A deeming comes back when what overturned it is retracted, but not past unread mail."""
     course = course_of(request)
     take_clock(request, course)
     others = request.assignments.exclude(outcome=Outcome.DEEMED).values_list("pk", flat=True)
     back = [pk for pk in others if course.ruling_on(pk).outcome == Outcome.DEEMED]
-    if back and holds(request):
+    if back and holds_by_mail(request):
         deemings = request.entries.filter(kind=Kind.DEEMED, assignment__in=back, retraction=None)
         enter_retractions(request, deemings)
