@@ -55,11 +55,27 @@ class TheirReminderForm(StepForm):
     )
 
 
-class FileForm(StepForm):
+class TheirFileForm(forms.Form):
+    """Its check box shows only once the file is asked about, so that nobody ticks it by habit."""
+
+    checked = forms.BooleanField(
+        label=_("I have checked that this is the right file"),
+        help_text=_("Choose the file again, since the browser does not keep it."),
+        required=False,
+        widget=forms.HiddenInput,
+    )
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        if field == "checked":
+            self.fields[field].widget = forms.CheckboxInput()
+        super().add_error(field, error)
+
+
+class FileForm(TheirFileForm, StepForm):
     file = UploadField(label=_("Their ITU notice or station file"))
 
 
-class EnterForm(forms.Form):
+class EnterForm(TheirFileForm):
     received_on = forms.DateField(
         label=_("Day 0, the date we received it"), widget=DateInput, initial=timezone.localdate
     )

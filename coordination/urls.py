@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from coordination.views import corrections, drafts, replies, requests, steps
+from coordination.views import corrections, drafts, replies, requests, steps, theirs
 
 _of_a_request = [
     path("", requests.request_page, name="request"),
@@ -26,6 +26,9 @@ _of_a_request = [
     path("acknowledge/", steps.acknowledge, name="acknowledge"),
     path("their-reminder/", steps.their_reminder, name="their_reminder"),
     path("file/", steps.supply_file, name="supply_file"),
+    path("void/", theirs.void, name="void"),
+    path("merge/", theirs.merge, name="merge"),
+    path("keep/", theirs.keep, name="keep"),
 ]
 
 app_name = "coordination"

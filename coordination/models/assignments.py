@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData
 from arrangements.coverage import terms_digest
@@ -67,6 +68,9 @@ class Assignment(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("coordination:assignment", args=[self.request.reference, self.pk])
+
+    def get_outcome_display(self) -> str:  # type: ignore[no-redef]
+        return _("Void") if self.voided else str(Outcome(self.outcome).label)
 
     def freeze(self, cell: CellData) -> None:
         self.name, self.operator, self.data = cell.cell, cell.operator, cell.to_dict()

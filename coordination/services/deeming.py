@@ -10,9 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
-from coordination.models import Assignment, Proposal, Request, RequestEntry
+from coordination.models import Assignment, Request, RequestEntry
 from coordination.services.entries import Kind, course_of, enter, enter_retractions
-from coordination.services.outcomes import register_their_cells
 from coordination.services.steps import (
     deemed_of,
     first_mail,
@@ -24,6 +23,7 @@ from coordination.services.steps import (
     settle,
 )
 from coordination.services.telling import ask_for_correction, confirm_deeming, reminder_remark
+from coordination.services.their_changes import unconfirmed_changes
 from coordination.status import Outcome
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.doubts import doubts_about
@@ -75,14 +75,7 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
     if course.waits_for_officer:
         yield "A correction has made the deeming due, and no officer has let it go ahead."
     if request.is_incoming:
-        withdrawals = Proposal.objects.filter(
-            assignment__request=request,
-            assignment__outcome=Outcome.UNANSWERED,
-            filing__reviewed_at=None,
-            filing__mail__arrived_at__lt=clock.ends_at,
-        )
-        if withdrawals.exists():
-            yield "A mail that withdraws or modifies assignments has not been reviewed."
+        yield from unconfirmed_changes(request)
         return
     if clock.waits_for_reminder and (request.reminder_failed or request.today > clock.ends_on):
         yield "Under the strict reading the period cannot end until a reminder arrives."
@@ -113,7 +106,6 @@ def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
     enter(request, Kind.DEEMED, silent, day=clock.ends_on)
     settle(request)
     step = confirm_deeming(request, silent, actor, corrected=_confirmed_before(request, silent))
-    register_their_cells(request)
     cause = "We did not answer" if request.is_incoming else "No reply came"
     tell_staff(
         key=f"{request.key}:{step}",
@@ -217,7 +209,6 @@ def _reopen(request: Request, actor: Actor) -> bool:
         request.hold = ""
         clear_alerts(f"{request.key}:running:held:")
     settle(request)
-    register_their_cells(request)
     text = "The clock had run ahead. What the sweep dated after today no longer counts."
     if reopened := overturned_among(deemed):
         text += f" The deeming is reopened for {names(reopened)}."

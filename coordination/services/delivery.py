@@ -10,7 +10,6 @@ from arrangements.clock import day_of
 from coordination.models import Answer, Direction, Request, RequestEntry
 from coordination.services.deadlines import queue_reminder
 from coordination.services.entries import Kind, enter
-from coordination.services.outcomes import register_their_cells
 from coordination.services.steps import (
     deemed_of,
     locked,
@@ -74,7 +73,6 @@ def _answer_changed(request: Request, mail: OutgoingMail, sent_on: date | None) 
     enter(request, Kind.ANSWER_SENT if sent_on else Kind.ANSWER_FAILED, day=sent_on, mail=mail)
     settle(request)
     announce_overturning(request, overturned_among(deemed), "Our answer went in time.", SWEEP)
-    register_their_cells(request)
     if sent_on and Answer.objects.filter(mail=mail, counts=False).exists():
         alert_staff(
             key=f"{request.key}:late:{mail.pk}",

@@ -4,21 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from django.db import transaction
-
 from coordination.models import Assignment, Document, Request
 from coordination.services.entries import Kind, enter
 from coordination.services.steps import deemed_of, locked, log, overturned_among, settle
 from coordination.services.telling import announce_overturning
-from coordination.status import ANSWERS, COORDINATED, Outcome
+from coordination.services.their_register import derive_their_cells
+from coordination.status import ANSWERS, Outcome
 from correspondence.models import OutgoingMail
-from correspondence.services.alerts import alert_staff
-from office.access import SWEEP, Actor
-from office.errors import Refused
-from office.models import Office
+from office.access import Actor
 from office.wording import names
-from stations.services.cells import save_cells
-from stations.services.comparison import compare_cells
 
 __all__ = ["announce_overturning", "deemed_of", "register_their_cells", "supersede"]
 
@@ -73,24 +67,5 @@ def unsent_confirmations(request: Request) -> list[Document]:
 
 
 def register_their_cells(request: Request) -> None:
-    """Their coordinated cells join the register, where they bear on ours (1.9, 2.2)."""
-    if not request.is_incoming:
-        return
-    geography, peer = request.arrangement.geography, Office.current().peer_party
-    current = request.assignments.filter(outcome__in=COORDINATED, data__isnull=False)
-    cells = [each.frozen for each in current.exclude(successors__outcome__in=COORDINATED)]
-    theirs = [each for each in cells if geography.country_of(each.latitude, each.longitude) == peer]
-    if not theirs:
-        return
-    try:
-        with transaction.atomic():
-            comparison = compare_cells(theirs, only_in=peer, require_patterns=False)
-            save_cells(comparison=comparison, actor=SWEEP, source=f"request {request}")
-    except Refused as refusal:
-        alert_staff(
-            key=f"{request.key}:register",
-            title=f"The cells of {request} are not in the register",
-            text=f"{refusal} Our own checks do not take them into account until they are added.",
-            url=request.get_absolute_url(),
-            thread=request.key,
-        )
+    """Deprecated: `settle` does this."""
+    derive_their_cells(request)

@@ -13,7 +13,6 @@ from arrangements.clock import day_of
 from coordination.derivation import Record
 from coordination.models import Assignment, Request
 from coordination.services.entries import Kind, course_of, enter_all, entry_of
-from coordination.services.outcomes import register_their_cells
 from coordination.services.steps import (
     chosen,
     deemed_of,
@@ -122,7 +121,6 @@ def enter_reply(
     announce_overturning(request, overturned, reason, actor)
     if filing:
         mark_reviewed(filing=filing, actor=actor, note="Outcomes recorded.")
-    register_their_cells(request)
     return recorded
 
 

@@ -8,6 +8,7 @@ from django.db.models import Q
 from arrangements.cells import CellData
 from arrangements.coverage import covers
 from coordination.models import Assignment
+from coordination.models.theirs import RegisteredCell
 from coordination.sites import sites_of
 from office.templatetags.desk import figure
 from stations.models import Cell
@@ -19,9 +20,8 @@ register.filter(sites_of)
 @register.simple_tag
 def assignments_of(cell: Cell) -> list[tuple[Assignment, bool]]:
     """Newest first, each with whether it is still about the cell as it stands."""
-    same = Assignment.objects.filter(
-        Q(cell=cell) | Q(cell=None, name=cell.cell, operator=cell.operator, data__isnull=False)
-    )
+    registered = RegisteredCell.objects.filter(cell_id=cell.pk).values("assignment")
+    same = Assignment.objects.filter(Q(cell=cell) | Q(pk__in=registered))
     return [
         (each, each.request.is_draft or each.is_withdrawn or covers(each.frozen, cell.data))
         for each in same.select_related("request").order_by("-pk")

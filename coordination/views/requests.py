@@ -175,6 +175,7 @@ def enter(http: HttpRequest) -> HttpResponse:
                     (each.name, each.content) for each in (data["file"], data["letter"]) if each
                 ],
                 named=data["named"].splitlines(),
+                checked=data["checked"],
                 actor=actor_of(http),
             )
             for each in requests:

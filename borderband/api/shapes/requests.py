@@ -225,7 +225,14 @@ class Note(Input):
     note = words(required=False)
 
 
+def file_checked() -> serializers.BooleanField:
+    return serializers.BooleanField(
+        required=False, help_text="Confirms a file that was asked about as the wrong one."
+    )
+
+
 class TheirFile(Step):
+    checked = file_checked()
     file = UploadField(help_text="Their ITU notice or station file.")
 
 
@@ -234,6 +241,7 @@ class Entry(Input):
     peer_reference = words(required=False, longest=60)
     file = UploadField(required=False, help_text="Their ITU notice or station file.")
     letter = UploadField(required=False, help_text="Their letter, to keep on file.")
+    checked = file_checked()
     named = serializers.ListField(
         child=words(longest=255),
         required=False,
