@@ -143,6 +143,6 @@ def follow_dates(request: Request, reason: str, actor: Actor) -> None:
         redated = []
     enter(request, Kind.DEEMED, redated, day=clock.ends_on)
     settle(request)
+    announce_overturning(request, overturned_among(deemed), reason, actor)
     if redated:
         confirm_deeming(request, redated, actor, corrected=True)
-    announce_overturning(request, overturned_among(deemed), reason, actor)

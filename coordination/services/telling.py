@@ -60,18 +60,21 @@ def untold(request: Request) -> list[Assignment]:
     return list(request.assignments.filter(pk__in=ids)) if ids else []
 
 
-def stop_false_letters(request: Request) -> None:
-    """Cancel each unsent letter that is now wholly false, or confirms a deeming falsely."""
-    letters = defaultdict(list)
-    unsent = request.entries.filter(kind=Kind.TOLD, mail__state__in=OutgoingMail.UNSENT)
-    for told in unsent:
+def stop_false_letters(request: Request) -> bool:
+    """Cancel each unsent letter that says something false. Returns whether there was one.
+
+    A withdrawal that is still true in part goes, since its ITU notice is needed.
+    """
+    letters, stopped = defaultdict(list), False
+    for told in request.entries.filter(kind=Kind.TOLD, mail__state__in=OutgoingMail.UNSENT):
         letters[told.mail_id].append(told)
     course = course_of(request)
     for mail in OutgoingMail.objects.filter(pk__in=list(letters)):
         said = letters[mail.pk]
-        false = [it for it in said if not _still_holds(it, course.ruling_on(it.assignment_id or 0))]
-        if len(false) == len(said) or any(each.outcome == Outcome.DEEMED for each in false):
-            cancel(mail)
+        true = [it for it in said if _still_holds(it, course.ruling_on(it.assignment_id or 0))]
+        if true != said and not any(each.outcome == Outcome.WITHDRAWN for each in true):
+            stopped |= cancel(mail)
+    return stopped
 
 
 def ask_for_correction(request: Request, step: str) -> None:
@@ -96,12 +99,14 @@ def confirm_deeming(
     entry = f"Deemed coordinated: {names(deemed)}. {reminder_remark(request)}".strip()
     step = log(request, "deemed", entry, actor, effective_on=ends_on)
     if not request.is_incoming:
-        stop_false_letters(request)
+        stopped = stop_false_letters(request)
         text = text_of(request, "deemed", remark=reminder_remark(request), corrected=corrected)
         body = body_of(text, deemed)
         mail = queue_letter(request, step=step, topic="Deemed coordinated", body=body, hold=True)
         _order_confirmation(request, deemed, text, mail)
         _note_letter(request, deemed, mail)
+        if stopped:  # what else that letter said may still be owed
+            ask_for_correction(request, step)
     return step
 
 
@@ -164,8 +169,10 @@ def announce_overturning(
     step = log(request, "overturned", text, actor)
     clear_alerts(f"{request.key}:deemed:")
     if not request.is_incoming:
-        stop_false_letters(request)
+        stopped = stop_false_letters(request)
         _write_correction(request, "overturned", assignments, reason, step)
+        if stopped:  # what else that letter said may still be owed
+            ask_for_correction(request, step)
 
 
 @transaction.atomic
