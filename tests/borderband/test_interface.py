@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 
 import pytest
 
@@ -66,7 +67,7 @@ def test_every_route_and_every_flag_is_still_there(released):
 def test_the_api_offers_all_that_it_did_and_requires_nothing_more(released):
     offered, required = interface.current_api()
     assert set(released["api_offers"]) - offered == set()
-    known = {each.rpartition(": ")[0] for each in released["api_offers"]}
+    known = {re.split(": | is ", each)[0] for each in released["api_offers"]}
+    # A new operation may require what it likes, and so may a new object that is itself optional.
     newly = required - set(released["api_requires"])
-    # A new object may require what it likes, as long as the object itself is optional.
-    assert {each for each in newly if each.rpartition(".")[0] in known or each in known} == set()
+    assert {each for each in newly if re.sub(r"(\.| \?)\w+$", "", each) in known} == set()
