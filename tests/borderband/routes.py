@@ -61,7 +61,7 @@ _TABLE = {
         (ENGINEER, ENGINEER): "draft change remarks",
         (OFFICER, OFFICER): """
             enter send reply answer day_0 extend withdraw undelivered resend resend_reminder
-            acknowledge their_reminder supply_file
+            acknowledge their_reminder supply_file retract deem correction
         """,
     },
     "interference": {
