@@ -90,6 +90,7 @@ class DoubtLimits:
     """When an input is doubted. All are our choice; a file's `[doubts]` may replace any."""
 
     least_effective_height_share: float = 0.5  # of the height above ground
+    high_effective_height_share: float = 1.75
     pattern_tilt_deg: float = 1
     pattern_frequency_percent: float = 20
     narrowest_aas_pattern_deg: float = 30

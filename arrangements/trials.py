@@ -40,6 +40,11 @@ class Trial:
         return self.coverage.ceiling_dbuvm + self.emission.antenna.highest_db > self._allowed_dbuvm
 
     @property
+    def steepest_failure_deg(self) -> float:
+        """No point further below the horizon than this can fail, however the antenna is aimed."""
+        return self.coverage.steepest_over_deg(self._allowed_dbuvm)
+
+    @property
     def all_over_terrain(self) -> bool:
         used = self.coverage.reception(self.examined).terrain_used
         return bool(len(used) and used.all())

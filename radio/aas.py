@@ -67,6 +67,15 @@ class Panel(Antenna):
         """With a beam steered straight at each direction."""
         return _fixed_gain_db(*self._in_panel_frame(azimuth_deg, elevation_deg))
 
+    def hopeful(
+        self, field_dbuvm: Floats, azimuth_deg: Floats, elevation_deg: Floats, floor_dbuvm: float
+    ) -> Indices:
+        some = super().hopeful(field_dbuvm, azimuth_deg, elevation_deg, floor_dbuvm)
+        if not len(some):
+            return some
+        pointed_db = self.pointed_gain_db(azimuth_deg[some], elevation_deg[some])
+        return some[field_dbuvm[some] + pointed_db + self.highest_db > floor_dbuvm]
+
     def strongest(
         self, field_dbuvm: Floats, azimuth_deg: Floats, elevation_deg: Floats, starts: Indices
     ) -> Indices:

@@ -36,6 +36,12 @@ class Antenna(ABC):
         """In each stretch of directions, the one where this field plus the gain is highest."""
         return highest_of_each(field_dbuvm + self.gain_db(azimuth_deg, elevation_deg), starts)
 
+    def hopeful(
+        self, field_dbuvm: Floats, azimuth_deg: Floats, elevation_deg: Floats, floor_dbuvm: float
+    ) -> Indices:
+        """The directions in which this field plus the gain may be over the floor."""
+        return np.flatnonzero(field_dbuvm + self.highest_db > floor_dbuvm)
+
     def swing_db(self, turn_deg: Floats, climb_deg: Floats) -> Floats:
         """The most that the gain can change while the direction turns and climbs so far."""
         across, up = self.steepness

@@ -196,6 +196,13 @@ class LineCoverage(Coverage):
         """No antenna gives more on this line. Over terrain no such figure is known."""
         return float(self._rough[0].max()) + _ROUGH_DB if self._swings is None else np.inf
 
+    def steepest_over_deg(self, floor_dbuvm: float) -> float:
+        """How far below the horizon a point can lie and still have a field over the floor."""
+        if self._swings is not None:
+            return 90
+        field_dbuvm, _, elevation_deg = self._rough
+        return -float(elevation_deg[field_dbuvm > floor_dbuvm - _ROUGH_DB].min(initial=0))
+
     def highest_over(self, antenna: Antenna, floor_dbuvm: float) -> float | None:
         """The line's highest field if it is over the floor, which is quicker to rule out."""
         if self._swings is None:
@@ -229,7 +236,7 @@ class LineCoverage(Coverage):
         return over
 
     def _could_exceed(self, antenna: Antenna, floor_dbuvm: float) -> Indices:
-        return np.flatnonzero(self._rough[0] > floor_dbuvm - antenna.highest_db - _ROUGH_DB)
+        return antenna.hopeful(*self._rough, floor_dbuvm - _ROUGH_DB)
 
     def _search(
         self, antenna: Antenna, swings: tuple[Floats, Floats, Floats], floor_dbuvm: float

@@ -85,7 +85,8 @@ def no_electrical_tilt(case: Case) -> Suspicion | None:
     """No tilt is the worst case far away, but a tilted beam can hit a border close by."""
     if case.cell.electrical_tilt_deg is not None or not _could_fail(case, Sector):
         return None
-    tilts_deg = range(1, int(case.limits.most_electrical_tilt_deg) + 1)
+    lifted_deg = abs(case.cell.mechanical_tilt_deg or 0)
+    tilts_deg = _harmful_tilts_deg(case, case.limits.most_electrical_tilt_deg, lifted_deg)
     return Suspicion(
         "No electrical tilt is stated.",
         "State the electrical tilt.",
@@ -97,7 +98,11 @@ def no_mechanical_tilt(case: Case) -> Suspicion | None:
     """Besides what an electrical tilt does, a mechanical one lifts the back lobe."""
     if case.cell.mechanical_tilt_deg is not None or not _could_fail(case, Antenna):
         return None
-    tilts_deg = range(1, int(case.limits.most_mechanical_tilt_deg) + 1)
+    cell = case.cell
+    level_beam = not (cell.electrical_tilt_deg or cell.pattern or case.reading.aas)
+    tilts_deg = _harmful_tilts_deg(
+        case, case.limits.most_mechanical_tilt_deg, 0 if level_beam else 90
+    )
     return Suspicion(
         "No mechanical tilt is stated.",
         "State the mechanical tilt.",
@@ -111,6 +116,15 @@ def _could_fail(case: Case, kind: type) -> bool:
         isinstance(trial.emission.antenna.unturned, kind) and trial.could_fail_if_aimed
         for trial in case.trials
     )
+
+
+def _harmful_tilts_deg(case: Case, most_deg: float, lifted_deg: float) -> range:
+    """Whole degrees, as far as the steepest point that could fail. More only tilts past it.
+
+    `lifted_deg` is how far above the horizon a lobe may point, which a tilt first brings down.
+    """
+    steepest_deg = max(trial.steepest_failure_deg for trial in case.trials)
+    return range(1, round(min(steepest_deg + lifted_deg, most_deg)) + 1)
 
 
 def _with_each(case: Case, column: str, name: str, angles: Iterable[float]) -> dict[str, Reading]:

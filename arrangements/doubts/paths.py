@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from arrangements.doubts.rule import Case, Suspicion
 
+_STATE_HEIGHT = "State the effective height, or use a terrain model."
+
 
 def low_effective_height(case: Case) -> Suspicion | None:
     """Exports write 0 or -99 for an empty value, and P.1546 would take the mast to be in a pit."""
@@ -31,8 +33,25 @@ def assumed_effective_height(case: Case) -> Suspicion | None:
         return None
     return Suspicion(
         f"The cell has under {room_db:g} dB to spare on an assumed effective height.",
-        "State the effective height, or use a terrain model.",
+        _STATE_HEIGHT,
         at_stake_db=room_db,
+    )
+
+
+def assumed_height_at_sea(case: Case) -> Suspicion | None:
+    """Over sea, height gains the field up to twice what `assumed_effective_height` allows for."""
+    room_db = case.arrangement.prediction.marginal_db
+    if case.cell.effective_height_m is not None:
+        return None
+    tests = [trial.result for trial in case.trials if not trial.result.terrain_used]
+    least_db = min((test.margin_db for test in tests), default=0)
+    if least_db < room_db or not any(t.sea_share and t.margin_db < 2 * room_db for t in tests):
+        return None
+    high_m = round(case.limits.high_effective_height_share * case.cell.height_m)
+    return Suspicion(
+        "The effective height is assumed, and it counts for more on a path over sea.",
+        _STATE_HEIGHT,
+        {f"an effective height of {high_m} m": case.reading.stating(effective_height_m=high_m)},
     )
 
 

@@ -114,19 +114,17 @@ class Weighing:
         cell, standing, gap = reading.cell, self._standing, reading.across_gap
         if cell.pci != case.cell.pci:
             standing = standing_of(cell, self._context) or standing
-        passed = (
-            []
-            if gap
-            else [
-                (t.emission.antenna, t.emission.eirp_dbm, t.result.line, t.result.limit_dbuvm)
-                for t in case.trials
-            ]
-        )
+        same_paths = not gap and cell.effective_height_m == case.cell.effective_height_m
+        done = [
+            (t.emission.antenna, t.emission.eirp_dbm, t.result.line, t.result.limit_dbuvm)
+            for t in case.trials
+            if same_paths
+        ]
         margins_db = (
             failing_margin_db(cell, standing, self._context, emission, limit, across_gap=gap)
             for emission in reading.emissions(self._context)
             for limit in limits_for(cell, standing, emission)
-            if (emission.antenna, emission.eirp_dbm, limit.line, limit.dbuvm) not in passed
+            if (emission.antenna, emission.eirp_dbm, limit.line, limit.dbuvm) not in done
         )
         return [margin_db for margin_db in margins_db if margin_db is not None]
 

@@ -6,6 +6,7 @@ from tests.support.cells import cell_data
 from tests.support.paths import ROOT
 
 SHIPPED_TOML = (SHIPPED_FOLDER / "arrangement.toml").read_text(encoding="utf-8")
+CASES = ROOT / "tests/data/cases/check"
 EXAMPLES = {cell.cell: cell for cell in read_cells_file(ROOT / "examples/cells.csv").cells}
 # Changes to the usual test cell, which is an LTE cell in Latvia.
 SYNCHRONISED = {"technology": "NR", "synchronised": True}
