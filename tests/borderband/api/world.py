@@ -3,6 +3,8 @@
 from coordination.services.answers import acknowledge
 from coordination.services.delivery import record_undelivered
 from coordination.services.incoming import enter_request
+from coordination.services.retraction import retract, retractable
+from coordination.services.withdrawal import withdraw
 from correspondence.models import OutgoingMail
 from correspondence.services.filing import file_mail
 from interference.candidates import identity_of
@@ -35,7 +37,7 @@ class World:
         self.imported = start_import(**vars(STATION_FILE), actor=OFFICER)
         desk.sweep()
         self.imported.refresh_from_db()
-        (self.accepted,) = accept(*register(marginal(cell="G")))
+        (self.accepted,) = accept(*register(marginal(cell="H")))
         self.run = CheckRun.objects.first()
         # These two wait in the outbox, since no sweep follows.
         send_report(complaint=self.reporting, actor=OFFICER)
@@ -45,7 +47,15 @@ class World:
     def _requests(self, desk):
         self.sent, self.undelivered = desk.send("A", "B"), desk.send("C")
         record_undelivered(request=self.undelivered, reason="Never came.", actor=OFFICER)
+        self.entry = retractable(self.undelivered).get()
+        self.corrected = desk.send("G")
+        (self.overdue,) = enter_request(received_on=day(-60), named=["EE-8"], actor=OFFICER)
+        slips = {each: [each.assignments.get().pk] for each in (self.corrected, self.overdue)}
+        for request, ids in slips.items():
+            withdraw(request=request, assignments=ids, reason="So.", actor=OFFICER)
         desk.sweep(TODAY)
+        for request, ids in slips.items():
+            retract(request=request, assignments=ids, reason="A slip.", actor=OFFICER)
         desk.receive(delivery_report(fresh(self.sent).reminder))
         (self.filing,) = desk.receive(mail_from_them("Re", answering=self.sent.mail))
         (self.theirs,) = enter_request(received_on=TODAY, named=["EE-9"], actor=OFFICER)
