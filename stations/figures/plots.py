@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from arrangements.explain import LineField, PathProfile
 from radio.arrays import Floats
-from radio.msi import Cut, Pattern
 from radio.p1546 import EFFECTIVE_EARTH_RADIUS_KM
+from radio.patterns import Cut, Pattern
 from stations.figures._sheet import (
     BLUE,
     GRID,

@@ -13,7 +13,7 @@ from office.rendering import DateInput, RevisionField
 from stations.files.coordinates import parse_coordinate
 from stations.files.validation import validate_cell
 from stations.files.writer import plain_text
-from stations.models import AntennaPattern, Cell
+from stations.models import Cell
 
 GROUPS = {
     _("Name and place"): (
@@ -37,6 +37,8 @@ _HELP = {
     "effective_height_m": _("Over average terrain."),
     "azimuth_deg": _("From true north. Empty: omnidirectional."),
     "synchronised": _("A common phase clock and the Annex 2 frame."),
+    "pattern": _("A model or a file in the library of antenna patterns."),
+    "ssb_pattern": _("The same, for the SSB's beams."),
     "slot_pattern": _("Such as DDDSU."),
     "special_slot": _("Such as 10:2:2."),
 }
@@ -73,7 +75,7 @@ def _field(column: str) -> forms.Field:
         )
     if column == "ssb_beams":
         return forms.ChoiceField(choices=[_NOT_STATED, *stored.choices], required=False, **words)
-    widgets = {"in_service": DateInput, "pattern": forms.Select}
+    widgets = {"in_service": DateInput}
     made: forms.Field = stored.formfield(widget=widgets.get(column), **words)
     return made
 
@@ -90,10 +92,6 @@ class _ValuesForm(forms.Form):
         super().__init__(data, **kwargs)
         self._base = base
         self.fields.update({column: _field(column) for column in self.columns})
-        names = {*AntennaPattern.objects.values_list("file_name", flat=True)}
-        names |= {base.pattern} if base and base.pattern else set()
-        patterns = [("", _("none")), *((name, name) for name in sorted(names))]
-        self.fields["pattern"].widget.choices = patterns
 
     def clean(self) -> None:
         if any(column in self.errors for column in self.columns):

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from arrangements.cells import COLUMNS, CellData
 from arrangements.context import Context
-from radio.msi import PatternError, PatternLibrary
+from radio.patterns import PatternError, PatternLibrary
 from stations.files.validation import validate_cell
 from stations.models import Cell, Whose
 from stations.services.context import arrangements_to_show, pattern_library
 from stations.services.derived import Deriver
 from stations.services.identity import ROUNDING_KM, band_of, distance_km, site_key, their_key
+from stations.services.patterns import PATTERN_COLUMNS
 from stations.services.rows import batches, with_data
 
 Name = tuple[str, str]  # operator and cell
@@ -164,9 +165,14 @@ def _namesakes(cells: Sequence[CellData]) -> dict[Name, list[_Stored]]:
 
 def errors_of(cell: CellData, library: PatternLibrary | None) -> dict[str, str]:
     errors = validate_cell(cell).errors
-    if cell.pattern and library is not None and "pattern" not in errors:
-        try:
-            library.find(cell.pattern)
-        except PatternError as error:
-            errors["pattern"] = str(error).rstrip(".")
+    for column in PATTERN_COLUMNS:
+        if (name := getattr(cell, column)) and library is not None and column not in errors:
+            try:
+                library.choose(
+                    name,
+                    frequency_mhz=cell.frequency_mhz,
+                    electrical_tilt_deg=cell.electrical_tilt_deg,
+                )
+            except PatternError as error:
+                errors[column] = str(error).rstrip(".")
     return errors
