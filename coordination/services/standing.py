@@ -12,16 +12,19 @@ from django.db.models import (
     Q,
     QuerySet,
     Subquery,
+    TextField,
     Value,
     When,
 )
-from django.db.models.functions import Coalesce
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce
 from django.db.models.lookups import Exact
 
 from coordination.models import Assignment
 from coordination.status import COORDINATED, Outcome, Status
 from office.models import Office
 from stations.models import Cell
+from stations.services.patterns import PATTERN_COLUMNS
 from stations.standing import NEEDING_A_REQUEST, Standing
 
 # The first that fits an assignment.
@@ -58,12 +61,20 @@ def _covering() -> QuerySet[Assignment]:
     )
     return _sent().filter(
         ~Exists(replaced),
+        *map(_same_pattern, PATTERN_COLUMNS),
         # Less power is the usual answer to a refusal, and needs a request of its own.
         ~Q(outcome=Outcome.REFUSED) | same_power,
         Q(ssb_eirp_dbm=None) | Q(ssb_eirp_dbm__gte=OuterRef("ssb_eirp_dbm")),
         terms_digest=OuterRef("terms_digest"),
         eirp_dbm__gte=OuterRef("eirp_dbm"),
     )
+
+
+def _same_pattern(column: str) -> Q:
+    """A name in the library can come to mean another file, which the other Party has not seen."""
+    now = OuterRef(f"{column}_digest")
+    has_none = Exact(Cast(now, TextField()), "")
+    return Q(has_none) | Q(Exact(Cast(KT(f"result__settings__{column}"), TextField()), now))
 
 
 def _exceeding() -> Q:

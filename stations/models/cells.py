@@ -112,6 +112,9 @@ class Cell(Revised):
     failure = models.TextField(blank=True)
     latest_check = models.ForeignKey("Check", models.PROTECT, null=True, related_name="+")
     basis = models.CharField(max_length=32, blank=True)  # see Footing.basis_of
+    # Of the patterns that the latest result used. A coordination covers no other content.
+    pattern_digest = models.TextField(blank=True, db_default="")
+    ssb_pattern_digest = models.TextField(blank=True, db_default="")
     # These two count only while the verdict is free.
     is_marginal = models.BooleanField(db_default=False, default=False)
     acceptance = models.ForeignKey("Acceptance", models.PROTECT, null=True, related_name="cells")
@@ -150,7 +153,7 @@ class Cell(Revised):
             models.Index(
                 fields=[
                     *("country", "id", "terms_digest", "eirp_dbm", "ssb_eirp_dbm"),
-                    *("site", "cell"),
+                    *("site", "cell", "pattern_digest", "ssb_pattern_digest"),
                 ],
                 condition=models.Q(verdict="coordinate"),
                 name="cell_exceeding",

@@ -18,6 +18,7 @@ from stations.models import Cell, Check, CheckedContext, CheckRun, Chunk, Verdic
 from stations.models.cells import UNACCEPTED
 from stations.services.alerts import clear_failures, tell_of_cells_no_longer_free, tell_of_failure
 from stations.services.cell_history import CellHistory
+from stations.services.patterns import PATTERN_COLUMNS
 from stations.services.queue import CHUNK_CELLS, queue_checks
 from stations.services.rows import Row, batches, insert_rows, update_cells, with_data
 from stations.services.staleness import notice_changes
@@ -168,6 +169,7 @@ def _write_verdicts(
         else:
             row |= {"verdict": result.verdict, "margin_db": result.margin_db}
             row |= {"is_marginal": result.marginal, "latest_check_id": checks[cell[0]].pk}
+            row |= {f"{name}_digest": result.settings.get(name) or "" for name in PATTERN_COLUMNS}
             passed.append((*cell, row))
         was = earlier.get(outcome.cell_id)
         if was and _no_longer_free(was, result, accepted=outcome.cell_id in accepted):

@@ -4,9 +4,11 @@ import pytest
 
 from arrangements.coverage import covers
 from stations.models import Cell
+from stations.services.library import add_pattern
 from stations.standing import NEEDING_A_REQUEST, Standing, having_standing, with_standing
 from tests.support.cells import cell_data
-from tests.support.register import register
+from tests.support.people import ENGINEER
+from tests.support.register import msi, register, work_off_checks
 
 
 def test_the_filter_finds_just_the_cells_that_show_each_standing(desk):
@@ -57,3 +59,17 @@ def test_a_refused_cell_with_less_power_needs_a_new_request(desk):
     desk.reply(desk.send("A"), A="refused")
     register(cell_data(cell="A", eirp_dbm=55))
     assert having_standing(Cell.objects.all(), ["needs_new_request"]).count() == 1
+
+
+def test_a_coordination_does_not_cover_another_file_under_the_same_name(desk):
+    def standing_with(content):
+        add_pattern(file_name="panel.msi", content=content, actor=ENGINEER)
+        work_off_checks()
+        (cell,) = with_standing(Cell.objects.all())
+        assert list(having_standing(Cell.objects.all(), [cell.standing])) == [cell]
+        return cell.standing
+
+    add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
+    desk.reply(desk.send(cell_data(cell="A", pattern="panel", electrical_tilt_deg=0)), A="agreed")
+    assert standing_with(msi(front_db=3)) == "needs_new_request"
+    assert standing_with(msi()) == "coordinated"
