@@ -50,7 +50,7 @@ class CellFilter(filters.FilterSet):
         method="_marginal",
         choices=[
             ("true", _("Marginal")),
-            ("waiting", _("Ours, to accept or request")),
+            ("waiting", _("To accept or request")),
             ("unaccepted", _("Not accepted")),
             ("accepted", _("Accepted")),
             ("false", _("Not marginal")),

@@ -1,5 +1,6 @@
 """Adding, changing and removing cells."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from arrangements.cells import CellData
 from office.access import Actor, Role
 from office.errors import Conflict, Refused
 from office.models import Event
+from office.wording import names
 from stations.models import Cell, CheckedContext, CheckRun, Whose
 from stations.models.cells import cell_key
 from stations.services.alerts import clear_failures
@@ -62,6 +64,7 @@ def save_cells(
         (each.cell_id, each.revision, row(each.after, each.revision + 1))
         for each in comparison.changed
     ]
+    _require_distinct_names([*new, *(values for *_ids, values in changed)])
     history = CellHistory(actor, f" from {source}" if source else "")
     additions = [history.added(cell) for cell in comparison.new]
     changes = [history.changed(change) for change in comparison.changed]
@@ -139,6 +142,14 @@ def _name_is_taken(data: CellData, stored: Cell | None) -> bool:
     if stored and key == their_key(stored.data, arrangements):
         return False  # their requests can bring two places under one site name
     return any(their_key(other.data, arrangements) == key for other in others)
+
+
+def _require_distinct_names(rows: list[Row]) -> None:
+    """Namesakes pass the comparison as the other Party's, but their sites may then be in doubt."""
+    counts = Counter((row["operator"], row["cell"]) for row in rows if not row["known_by_site"])
+    if twice := [name for (_operator, name), count in counts.items() if count > 1]:
+        message = _("These names stand twice among one operator's cells that may be ours: %s.")
+        raise Refused(message % names(twice), field="cell")
 
 
 def _whose(comparison: Comparison, deriver: Deriver) -> dict[SiteKey, str]:

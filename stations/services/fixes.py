@@ -19,4 +19,4 @@ def fixes_among_neighbours(cell: CellData, context: Context) -> list[Fix]:
         latitude__range=(cell.latitude - north_deg, cell.latitude + north_deg),
         longitude__range=(cell.longitude - east_deg, cell.longitude + east_deg),
     )
-    return find_fixes(cell, context, neighbours=[data for (data,) in with_data(near)])
+    return find_fixes(cell, context, neighbours=(data for (data,) in with_data(near)))

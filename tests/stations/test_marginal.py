@@ -4,6 +4,7 @@ import csv
 import io
 
 import pytest
+from django.urls import reverse
 
 from office.errors import Conflict, Refused
 from office.models import Role
@@ -16,7 +17,7 @@ from stations.services.staleness import notice_changes
 from stations.views import register_map
 from tests.support.cells import cell_data
 from tests.support.people import ENGINEER
-from tests.support.register import accept, marginal, register, work_off_checks
+from tests.support.register import accept, marginal, register, synchronised, work_off_checks
 
 pytestmark = pytest.mark.usefixtures("office")
 
@@ -135,4 +136,36 @@ def test_the_page_accepts_what_it_showed_and_asks_again_if_that_changed(engineer
     assert waiting_names() == []
     shown = engineer.get(Cell.objects.get(cell="A").get_absolute_url()).text
     assert "&lt;b&gt;Flat&lt;/b&gt; land." in shown and "<b>Flat" not in shown
-    assert engineer.post("/cells/accept/", {"seen": "1:x", "reason": "r"}).status_code < 500
+    refused = engineer.post("/cells/accept/", {"seen": "1:x", "reason": "r"}, follow=True)
+    assert "That is not a list of cells." in refused.text
+
+
+def test_the_page_can_put_the_cells_into_a_request_instead(desk, engineer):
+    register(marginal(cell="A"), marginal(cell="B"))
+    asked = engineer.post("/cells/accept/?marginal=waiting", {"all": "1"})
+    engineer.post(reverse("coordination:draft"), {"cell": asked.context["ids"]})
+    assert Cell.objects.filter(assignments__isnull=False).count() == 2 and waiting_names() == []
+
+
+def test_a_cells_page_shows_each_doubt_once_and_tries_another_array(engineer):
+    (cell,) = register(marginal())
+    (doubt,) = cell.result.doubts
+    shown = engineer.get(cell.get_absolute_url()).text
+    assert shown.count(doubt.remedy) == 1 and "No engineer has accepted" in shown
+
+    def tried_db(query):
+        url = f"/cells/{cell.pk}/try/?technology=NR&aas=yes&{query}"
+        return engineer.get(url).context["tried"].margin_db
+
+    assert tried_db("aas_rows=2&aas_columns=2") < tried_db("") - 1
+
+
+def test_the_sectors_of_a_mast_are_offered_pcis_that_nobody_nearby_uses(engineer):
+    def offered(cell):
+        fixes = engineer.get(f"/cells/{cell.pk}/fixes/").context["fixes"]
+        return next(fix.changes["pci"] for _kind, fix, _query in fixes if fix.kind == "pci")
+
+    cells = register(*(synchronised(cell=f"S{n}", pci=200 + n, eirp_dbm=66) for n in range(2)))
+    first = [offered(cell) for cell in cells]
+    register(synchronised(site="Near", cell="N", latitude=57.70, pci=first[0]))
+    assert first[0] != first[1] and first[0] not in [offered(cell) for cell in cells]

@@ -127,6 +127,11 @@ def test_their_namesakes_stand_side_by_side_and_an_import_finds_each_again():
         edit_cell(cell=again[1], data=estonian(), revision=3, actor=ENGINEER)
 
 
+def test_a_site_in_doubt_may_not_share_a_name_with_a_cell_of_ours():
+    with pytest.raises(Refused, match=r"may be ours: town-2\."):
+        register(replace(OVER, cell=TOWN.cell), TOWN, VILLAGE)
+
+
 def test_their_word_never_touches_our_cell_and_their_cell_can_leave():
     ours, _ = register(synchronised(), cell_data(cell="other", latitude=57.5))
     twin = estonian(operator=ours.operator, cell=ours.cell)
