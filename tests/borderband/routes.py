@@ -62,6 +62,7 @@ _TABLE = {
         (OFFICER, OFFICER): """
             enter send reply answer day_0 extend withdraw undelivered resend resend_reminder
             acknowledge their_reminder supply_file retract deem correction
+            void merge keep
         """,
     },
     "interference": {

@@ -80,6 +80,7 @@ def _requests(w):
     draft, sent, theirs = _of(w.draft), _of(w.sent), _of(w.theirs)
     why, of = {"reason": "As agreed."}, "requests/{reference}/"
     mail, entry = sent | _of(w.filing), {"received_on": TODAY, "file": THEIR_FILE}
+    merging = {"into": w.modified.reference, "checked": True}
 
     def first(request):
         return {"assignments": [request.assignments.first().pk]}
@@ -115,6 +116,9 @@ def _requests(w):
         Line(f"POST {of}acknowledge/", OFFICER, theirs, {}),
         Line(f"POST {of}answer/", OFFICER, theirs, agreeing(w.theirs)),
         Line(f"POST {of}their-reminder/", OFFICER, theirs, {"reminded_on": TODAY}),
+        Line(f"POST {of}void/", OFFICER, theirs, why),
+        Line(f"POST {of}merge/", OFFICER, _of(w.modifying), why | merging),
+        Line(f"POST {of}keep/", OFFICER, _of(w.modified), why),
         Line(f"GET {of}incoming-mail/", VIEWER, sent),
         Line(f"POST {of}incoming-mail/{{id}}/no-answer/", OFFICER, mail, {}),
         Line(f"GET {of}outgoing-mail/", VIEWER, sent),
