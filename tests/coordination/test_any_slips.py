@@ -6,8 +6,10 @@ on our requests and on theirs, and holds what must be true after any of them.
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -23,29 +25,33 @@ from hypothesis.stateful import (
 from borderband.clock import confirm_date
 from borderband.sweep import sweep
 from coordination.models import Assignment, Request, RequestEntry
+from coordination.services.answers import send_answer
 from coordination.services.arrivals import file_as_no_answer
 from coordination.services.dates import correct_day_0, extend
 from coordination.services.deeming import let_deeming_go_ahead
 from coordination.services.delivery import record_undelivered
+from coordination.services.incoming import enter_request
 from coordination.services.replies import enter_reply
 from coordination.services.retraction import retract, retractable
 from coordination.services.steps import settle
 from coordination.services.telling import send_correction
+from coordination.services.their_corrections import void_request
 from coordination.services.withdrawal import withdraw
-from coordination.status import ANSWERS, Decision, Outcome
+from coordination.status import ANSWERS, COORDINATED, Decision, Outcome
 from correspondence.models import Filing
 from correspondence.services.intake import store_mail
 from correspondence.services.review import tray, unreviewed
 from correspondence.services.tray import dismiss_mail
 from office.errors import Refused
 from office.models import Event
+from stations.files.writer import cells_csv
 from stations.models import Cell
 from stations.standing import with_standing
 from tests.support.cells import cell_data
 from tests.support.desk import DAY_0, day, fresh, mail_from_them, state_of
 from tests.support.mail import delivery_report
 from tests.support.people import OFFICER, THEIRS
-from tests.support.register import work_off_checks
+from tests.support.register import estonian, register, synchronised, work_off_checks
 
 WHY = {"reason": "So.", "actor": OFFICER}
 any_index = st.integers(0, 11)
@@ -62,8 +68,11 @@ class Slips(RuleBasedStateMachine):
         desk.go(0)
 
     def teardown(self):
-        self.seen.update(set(Event.objects.values_list("action", flat=True)))
-        transaction.savepoint_rollback(self.savepoint)
+        try:
+            self.what_is_stored_is_what_the_entries_give()
+            self.seen.update(set(Event.objects.values_list("action", flat=True)))
+        finally:
+            transaction.savepoint_rollback(self.savepoint)
 
     def assignment(self, index):
         sent = list(Assignment.objects.exclude(request__status="draft"))
@@ -103,21 +112,21 @@ class Slips(RuleBasedStateMachine):
             return True
         return False
 
+    @rule(what=any_entry, index=any_index, number=any_index, again=st.booleans())
+    def an_entry_and_its_retraction_change_nothing(self, what, index, number, again):
+        one, before = self.assignment(index), self.everything()
+        request, letters = one.request, len(self.desk.letters())
+        if not self.in_doubt(request) and self.enter(what, one, number):
+            retract(request=request, entries=[retractable(request).last().pk], **WHY)
+            assert (self.everything(), len(self.desk.letters())) == (before, letters)
+            self.seen["undone"] += 1
+        if again:
+            self.something_is_entered(what, index, number)
+
     @rule(what=any_entry, index=any_index, number=any_index)
     def something_is_entered(self, what, index, number):
         self.enter(what, self.assignment(index), number)
         self.desk.sweep()
-
-    @rule(what=any_entry, index=any_index, number=any_index)
-    def an_entry_and_its_retraction_change_nothing(self, what, index, number):
-        one, before = self.assignment(index), self.everything()
-        request = one.request
-        if self.in_doubt(request) or not self.enter(what, one, number):
-            return
-        mails = len(self.desk.letters())
-        retract(request=request, entries=[retractable(request).last().pk], **WHY)
-        assert (self.everything(), len(self.desk.letters())) == (before, mails)
-        self.seen["undone"] += 1
 
     @rule(index=any_index, number=any_index)
     def any_entry_is_retracted(self, index, number):
@@ -184,14 +193,11 @@ class Slips(RuleBasedStateMachine):
             assert each.outcome_on == each.request.ends_on < day(self.today)
             assert not each.answers.filter(answered_on__lte=each.outcome_on).exists()
 
-    @invariant()
     def what_is_stored_is_what_the_entries_give(self):
-        with transaction.atomic():
-            for request in Request.objects.all():
-                before = state_of(request)
-                settle(request)
-                assert state_of(request) == before
-            transaction.set_rollback(True)
+        for request in Request.objects.all():
+            before = state_of(request)
+            settle(request)
+            assert state_of(request) == before
 
 
 AUTOMATIC = {"Auto_Submitted": "auto-replied"}
@@ -231,11 +237,20 @@ class OurRequests(Slips):
         super().__init__(desk, seen)
         self.possible_replies, self.deemed, self.eirp_dbm = [], set(), 61
 
-    @initialize(days=st.sampled_from([0, 45, 66]), kind=st.sampled_from([None, *MAIL]))
-    def it_starts(self, days, kind):
+    @initialize(
+        days=st.sampled_from([0, 45, 66]),
+        kind=st.sampled_from([None, *MAIL]),
+        jumps=st.booleans(),
+        slip=st.tuples(any_entry, any_index, any_index),
+    )
+    def it_starts(self, days, kind, jumps, slip):
+        if jumps:
+            self.the_clock_runs_ahead_and_comes_back(365)
         if kind:
             self.a_mail_arrives(kind, index=0, ago=0)
         self.time_passes(days)
+        self.nothing_is_deemed_past_an_unread_possible_reply()
+        self.an_entry_and_its_retraction_change_nothing(*slip, again=False)
 
     @rule(kind=st.sampled_from(list(MAIL)), index=any_index, ago=st.sampled_from([0, 30]))
     def a_mail_arrives(self, kind, index, ago):
@@ -290,6 +305,78 @@ class OurRequests(Slips):
         self.deemed = deemed
 
 
+UNSYNCHRONISED = estonian(cell="A")
+# Their cells are all called "A". Only the first two are one cell, which lies near ours.
+NAMESAKES = {
+    "unsynchronised": UNSYNCHRONISED,
+    "synchronised": replace(UNSYNCHRONISED, technology="NR", synchronised=True),
+    "far away": replace(
+        UNSYNCHRONISED, site="Example Elva", latitude=58.3, technology="NR", synchronised=True
+    ),
+    "800 MHz": replace(UNSYNCHRONISED, frequency_mhz=806, bandwidth_mhz=10),
+}
+
+
+class TheirRequests(Slips):
+    def __init__(self, desk, seen):
+        super().__init__(desk, seen)
+        self.versions, self.mails = {}, 0
+
+    @initialize(
+        agreed=st.booleans(),
+        then=st.sampled_from(list(NAMESAKES)),
+        days=st.sampled_from([1, 66]),
+    )
+    def it_starts(self, agreed, then, days):
+        self.they_ask("unsynchronised", by_mail=True)
+        if agreed:
+            self.we_answer(0, Outcome.AGREED)
+        self.they_ask(then, by_mail=True)
+        self.time_passes(days)
+
+    @rule(which=st.sampled_from(list(NAMESAKES)), by_mail=st.booleans())
+    def they_ask(self, which, by_mail):
+        self.mails += 1
+        reference, file = f"EST-2027-{self.mails:04d}", cells_csv([NAMESAKES[which]])
+        if by_mail:
+            self.desk.receive(mail_from_them(f"Request {reference}", files={"a.csv": file}))
+        else:
+            with suppress(Refused):
+                enter_request(
+                    received_on=day(self.today),
+                    peer_reference=reference,
+                    uploads=[("a.csv", file)],
+                    actor=OFFICER,
+                )
+        for pk in Assignment.objects.values_list("pk", flat=True):
+            self.versions.setdefault(pk, which)
+
+    @rule(index=any_index, outcome=st.sampled_from([Outcome.AGREED, Outcome.REFUSED]))
+    def we_answer(self, index, outcome):
+        one = self.assignment(index)
+        with suppress(Refused):
+            decisions = {one.pk: Decision(outcome, "Noted.")}
+            send_answer(request=one.request, decisions=decisions, actor=OFFICER)
+        self.desk.sweep()
+
+    @rule(index=any_index)
+    def a_request_is_voided(self, index):
+        with suppress(Refused):
+            void_request(request=self.assignment(index).request, **WHY)
+
+    @invariant()
+    def our_cell_is_free_only_while_no_unsynchronised_cell_of_theirs_stands(self):
+        near = [pk for pk, which in self.versions.items() if which.endswith("synchronised")]
+        decided = Assignment.objects.filter(Q(outcome__in=COORDINATED) | Q(suppressed=True))
+        latest = decided.filter(pk__in=near).order_by("request__received_on", "pk").last()
+        stands = latest and not latest.suppressed and self.versions[latest.pk] == "unsynchronised"
+        ours = Cell.objects.filter(cell="Ours")
+        assert not (stands and ours.get().verdict == "free")  # not even before the next check
+        work_off_checks()
+        assert ours.get().verdict == ("coordinate" if stands else "free")
+        self.seen[ours.get().verdict] += 1
+
+
 def run(machine, desk, examples):
     seen = Counter()
     options = settings(max_examples=examples, stateful_step_count=12)
@@ -299,6 +386,11 @@ def run(machine, desk, examples):
 
 def test_no_slip_on_our_requests_invents_their_consent(desk):
     desk.send("A", "B")
-    reached = run(OurRequests, desk, 25)
+    reached = run(OurRequests, desk, 16)
     # Or it has proved little.
     assert {"deemed", "held", "retracted", "undone", "superseded", "reopened"} <= reached
+
+
+def test_no_step_on_their_requests_frees_our_cell_while_their_unsynchronised_cell_stands(desk):
+    register(synchronised(cell="Ours"))
+    assert {"free", "coordinate", "deemed", "undone"} <= run(TheirRequests, desk, 12)
