@@ -8,15 +8,14 @@ import click
 from arrangements.arrangement import Arrangement, ArrangementError
 from arrangements.check import check_cells
 from arrangements.context import CheckError, Context
-from arrangements.emissions import pattern_of
 from arrangements.loading import load, shipped
 from borderband import check_output
 from borderband.file_options import file_options
 from borderband.startup import BadInput
-from radio.msi import PatternError, PatternLibrary
+from radio.patterns import PatternError, PatternLibrary
 from radio.terrain import Terrain, TerrainError
 from stations.files.options import ReadOptions
-from stations.files.problems import FileError, Problem
+from stations.files.problems import FileError
 from stations.files.reader import Reading, read_cells_file
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -33,7 +32,7 @@ _MOST_WORKERS = 8
     show_default=True,
     help="How to print the results.",
 )
-@click.option("--patterns", type=_FOLDER, help="A folder of MSI antenna patterns.")
+@click.option("--patterns", type=_FOLDER, help="A folder of antenna patterns, or ZIPs of them.")
 @click.option("--terrain", type=_FOLDER, help="A folder of SRTM tiles or GeoTIFF height models.")
 @click.option(
     "--arrangement",
@@ -55,18 +54,25 @@ def command(
     if output == "xlsx" and sys.stdout.isatty():
         raise BadInput("A workbook cannot be shown here. Send it to a file: > results.xlsx")
     try:
-        reading = read_cells_file(file, options)
-        for warning in reading.warnings:
-            click.echo(f"Warning: {warning}", err=True)
         context = Context(
             arrangements=_arrangements(folders),
             patterns=PatternLibrary.from_folder(patterns) if patterns else None,
             terrain=Terrain(terrain) if terrain else None,
         )
+        reading = read_cells_file(
+            file,
+            options,
+            arrangements=context.arrangements,
+            patterns=context.patterns or PatternLibrary(),
+        )
+        for warning in reading.warnings:
+            click.echo(f"Warning: {warning}", err=True)
         _require_patterns(reading, context, file.name)
         results = check_cells(reading.cells, context, workers=min(_cores(), _MOST_WORKERS))
     except (FileError, PatternError, TerrainError, CheckError) as error:
-        raise BadInput(str(error)) from error
+        lacks_folder = not patterns and "no antenna pattern" in str(error)
+        hint = "\nName the folder that holds the patterns with --patterns." if lacks_folder else ""
+        raise BadInput(f"{error}{hint}") from error
     check_output.WRITERS[output](reading.cells, results)
 
 
@@ -90,13 +96,19 @@ def _arrangements(folders: tuple[Path, ...]) -> tuple[Arrangement, ...]:
 
 
 def _require_patterns(reading: Reading, context: Context, name: str) -> None:
-    hint = "" if context.patterns else " Name the folder that holds it with --patterns."
+    library = context.patterns or PatternLibrary()
     problems = []
-    for cell, row in zip(reading.cells, reading.rows, strict=True):
-        try:
-            pattern_of(cell, context)
-        except CheckError as error:
-            problems.append(Problem(f"{error}{hint}".rstrip("."), row, "pattern"))
+    for index, cell in enumerate(reading.cells):
+        for field in ("pattern", "ssb_pattern"):
+            try:
+                if pattern := getattr(cell, field):
+                    tilt_deg = cell.electrical_tilt_deg
+                    library.choose(
+                        pattern, frequency_mhz=cell.frequency_mhz, electrical_tilt_deg=tilt_deg
+                    )
+            except PatternError as error:
+                cause = f"Cell {cell.cell}: {error}".rstrip(".")
+                problems.append(reading.problem(index, field, cause))
     if problems:
         raise FileError(problems, name=name)
 

@@ -1,4 +1,4 @@
-"""One coordinate as people type it, and the two national grids."""
+"""One coordinate as people type it, and the grids that are used in the two countries."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from stations.files.numbers import MINUS_SIGNS, parse_number
 from stations.files.problems import quoted
-from stations.files.words import Value
+from stations.files.words import Value, squash
 from stations.files.writer import plain_text
 
 if TYPE_CHECKING:
@@ -35,6 +35,22 @@ GRIDS = (
     Grid("L-EST97", 3301, (6_150_000, 6_660_000), (280_000, 790_000)),
     Grid("LKS-92", 3059, (150_000, 460_000), (280_000, 790_000)),
 )
+
+# UTM's numbers overlap those of L-EST97, so a grid is UTM only where the file or the user says so.
+NAMED_GRIDS = {
+    "lest97": GRIDS[0],
+    "lks92": GRIDS[1],
+    "utm34": Grid("UTM 34", 32634, (6_100_000, 6_700_000), (350_000, 1_000_000)),
+    "utm35": Grid("UTM 35", 32635, (6_100_000, 6_700_000), (100_000, 650_000)),
+}
+# LKS-92 is also written with its northing counted from the equator.
+LKS_FROM_EQUATOR = Grid("LKS-92", 25884, (6_150_000, 6_460_000), (280_000, 790_000))
+_GRID_NAMES = {
+    "lest97": re.compile(r"lest|3301"),
+    "lks92": re.compile(r"lks|3059"),
+    "utm34": re.compile(r"(utm|zone|326|258)\D*34|^34[nuv]?$|34[nuv]$"),
+    "utm35": re.compile(r"(utm|zone|326|258)\D*35|^35[nuv]?$|35[nuv]$"),
+}
 
 # North and east in Latvian (ziemeļu platums, austrumu garums) and Estonian (põhjalaius, idapikkus).
 _LETTERS = {"ZP": "N", "Z": "N", "PL": "N", "AG": "E", "A": "E", "IP": "E"}
@@ -70,6 +86,11 @@ def coordinate_parser(heading: str, in_grid_column: bool) -> Callable[[Value], C
         return parse_coordinate(value, in_grid_column)
 
     return parse
+
+
+def grid_named(text: str) -> Grid | None:
+    """The grid that a heading or a value such as "35N" or "EPSG:3301" names."""
+    return next((NAMED_GRIDS[k] for k, w in _GRID_NAMES.items() if w.search(squash(text))), None)
 
 
 def sixtieths(value: Value) -> float:

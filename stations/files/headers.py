@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stations.files.units import SPELLINGS, Quantity
+from stations.files.problems import quoted, refusal
+from stations.files.qualifiers import qualifiers_in
+from stations.files.units import COORDINATE, COUNT, POWER, SPELLINGS, Quantity
 from stations.files.words import squash
 
 _BRACKETS = re.compile(r"[(\[{].*?[)\]}]|,.*")
@@ -12,10 +14,11 @@ _NUMBERING = re.compile(r"^\d{1,2}(\.\d{1,2})?[.)] |[¹²³⁴-⁹]+$")  # in a 
 # Words before or after a field's name that do not change its meaning.
 _LEADS = (
     "", "antenna", "ant", "antenas", "antenni", "sector", "sektora", "sektori", "cell", "sunas",
-    "tx", "dl", "downlink", "nr", "lte",
+    "tx", "dl", "downlink", "nr", "lte", "txant", "txantenna",
 )  # fmt: skip
-_TRAILS = ("in", "dl", "tx", "required", "optional", "obligats", "kohustuslik")
+_TRAILS = ("in", "dl", "downlink", "tx", "required", "optional", "obligats", "kohustuslik")
 _LONGEST_HEADING = 120
+_RANK_OF_A_PART = 100  # a power per port or per 5 MHz gives way to that of the whole cell
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +32,12 @@ class Field:
     fallbacks: str = ""  # names that count only when no column has a proper one, the best first
     doubtful: str = ""  # names that may mean this field or another, and are asked about
     trails: str = ""  # words that may follow the name, beside the unit
+    holds: str = ""  # what its values must be, for a question
+    gives: str = ""  # the fields that follow from it: assigned to one, a column keeps its meaning
+
+    @property
+    def described(self) -> str:
+        return f"{self.name} ({self.holds})" if self.holds else self.name
 
     @property
     def units(self) -> list[str]:
@@ -57,6 +66,13 @@ class Headings:
                 self._names[squash(name)] = Match(field)
             for rank, name in enumerate(_split(field.fallbacks), 1):
                 self._names[name] = Match(field, rank=rank)
+
+    def field(self, name: str) -> Field:
+        """The field that the user has named."""
+        if name not in self.fields:
+            known = ", ".join(self.fields)
+            raise refusal(f"there is no field {quoted(name)}. The fields are: {known}")
+        return self.fields[name]
 
     def match(self, heading: str) -> Match | None:
         if heading not in self._seen:
@@ -93,9 +109,23 @@ class Headings:
                 return Match(first.field, first.unit or second.unit, min(first.rank, second.rank))
         return None
 
+    def _qualified(self, heading: str) -> Match | None:
+        said = qualifiers_in(heading)
+        is_part = bool(said.per or said.share == "port")
+        # "Reference signal power" and "Power per port" leave only "power", the transmitter's.
+        rest = f"tx {said.rest}" if said.reference_signal or said.share == "port" else said.rest
+        known = self._exact(rest) if is_part or said.share or said.scale != 1 else None
+        if not known or known.field.quantity in (None, COORDINATE, COUNT):
+            return None
+        if is_part and known.field.quantity is not POWER:
+            return None
+        return Match(known.field, known.unit, known.rank + (_RANK_OF_A_PART if is_part else 0))
+
     def _match(self, heading: str) -> Match | None:
         heading = _NUMBERING.sub("", heading)
         if known := self._exact(heading) or self._in_two_languages(heading):
+            return known
+        if known := self._qualified(heading):
             return known
         bare = _BRACKETS.sub("", heading)
         if bare != heading and (known := self.match(bare)):
@@ -106,7 +136,7 @@ class Headings:
 
 def unit_in(heading: str, field: Field) -> str:
     """The unit in a heading that the user has assigned to a field, if it holds just one."""
-    words = re.findall(r"[^\s_,()\[\]{}]+", heading)
+    words = re.findall(r"[^\s_,()\[\]{}]+", qualifiers_in(heading).rest)
     found = {SPELLINGS.get(squash(word)) for word in words}
     units = [unit for unit in field.units if unit in found]
     return units[0] if len(units) == 1 else ""

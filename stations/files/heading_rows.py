@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from stations.files.headers import Match
 from stations.files.problems import printable
+from stations.files.qualifiers import qualifiers_in
 from stations.files.units import SPELLINGS
 from stations.files.words import Value, squash
 from stations.files.writer import plain_text
@@ -36,7 +37,16 @@ def numbers_the_columns(values: list[Value]) -> bool:
 def gives_units(headings: list[str], values: list[Value], match: Matcher) -> bool:
     pairs = zip(map(match, headings), values, strict=False)
     below = [value for found, value in pairs if found and found.field.quantity]
-    return not any(map(is_numeric, below)) and any(squash(str(v)) in SPELLINGS for v in below)
+    numbers = [value for value in below if is_numeric(value) and not _is_fraction_of_unit(value)]
+    return not numbers and any(map(_is_unit, below))
+
+
+def _is_fraction_of_unit(value: Value) -> bool:
+    return _is_unit(value) and qualifiers_in(str(value)).scale in (0.1, 0.01)
+
+
+def _is_unit(value: Value) -> bool:
+    return squash(qualifiers_in(str(value)).rest) in SPELLINGS
 
 
 def gives_parts(headings: list[str], values: list[Value], match: Matcher) -> bool:
@@ -69,9 +79,33 @@ def with_groups(above: list[str], headings: list[str], match: Matcher) -> list[s
         return headings
     is_heading = sum(_names_field(text, match) for text in above) > 1
     return [
-        text if _names_field(text, match) and (heading or is_heading) else heading
+        text if _is_better(text, heading, match) and (heading or is_heading) else heading
         for text, heading in zip(joined(above, headings, match), headings, strict=True)
     ]
+
+
+def _is_better(text: str, heading: str, match: Matcher) -> bool:
+    """A group such as "Per 5 MHz" is no part of a column's name. It is read as its group."""
+    said, own, both = qualifiers_in(text), match(heading), match(text)
+    only_qualifies = own and both and own.field is both.field and (said.per or said.share == "port")
+    return _names_field(text, match) and not only_qualifies
+
+
+def is_title(texts: list[str]) -> bool:
+    return sum(map(bool, texts)) < 2 or any(text.endswith(":") for text in texts)
+
+
+def groups_over(above: list[str]) -> list[str]:
+    """For each column, the text in the row above that reaches over it.
+
+    A lone text, or one after a label such as "Operator:", may be a title, and reaches no further.
+    """
+    if is_title(above):
+        return ["", *above[1:]]
+    groups = list(above)
+    for index in range(1, len(groups)):
+        groups[index] = groups[index] or groups[index - 1]
+    return groups
 
 
 def _names_field(text: str, match: Matcher) -> bool:

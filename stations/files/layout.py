@@ -5,11 +5,20 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from stations.files.headers import Headings, Match, unit_in
+from stations.files.column_context import (
+    UNIT,
+    columns_measured_in,
+    group_changes_meaning,
+    is_answer_for,
+    qualify,
+)
+from stations.files.headers import Field, Headings, Match, unit_in
 from stations.files.heading_rows import (
     gives_parts,
     gives_units,
+    groups_over,
     is_numeric,
+    is_title,
     joined,
     numbers_the_columns,
     texts_of,
@@ -21,6 +30,7 @@ from stations.files.words import Value, squash
 from stations.files.writer import plain_text
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|count|average|kopā|kopa|kokku)\b", re.IGNORECASE)
+_ZERO = re.compile(r"0([.,]0+)?°?")
 _SAMPLES = 3
 
 
@@ -32,6 +42,7 @@ class Arranged:
     warnings: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     doubted: set[str] = field(default_factory=set)  # the fields that those questions name
+    notes: list[str] = field(default_factory=list)  # the titles above and the notes below
 
 
 class Arranger:
@@ -40,32 +51,46 @@ class Arranger:
         self._chosen = chosen
         self._loosely_chosen = {squash(key) or key: name for key, name in chosen.items()}
         for name, _, unit in (choice.partition(":") for choice in chosen.values() if choice):
-            if name not in headings.fields:
-                known = ", ".join(headings.fields)
-                raise refusal(f"there is no field {quoted(name)}. The fields are: {known}")
-            if unit and unit not in (units := headings.fields[name].units):
-                raise refusal(f"{name} has no unit {quoted(unit)}, only: {', '.join(units) or '-'}")
+            target = headings.field(name)
+            if unit and not is_answer_for(target, unit):
+                units = ", ".join(target.units) or "-"
+                raise refusal(f"{name} has no unit {quoted(unit)}, only: {units}")
 
     def score(self, rows: Sequence[Row]) -> int:
         return max((self._known(values) for _, values in rows), default=0)
 
-    def arrange(self, sheet: Sheet) -> Arranged:
+    def arrange(self, sheet: Sheet, alone: bool = True) -> Arranged:
+        """A sheet that is not `alone` is to be joined, so a chosen column may be on another."""
+        found = Arranged()
+        if sheet.headings:
+            texts, groups = map(list, zip(*sheet.headings, strict=True))
+            places = [origin.sheet for origin in sheet.origins]
+            self._name_columns(found, texts, [""] * len(texts), groups, places)
+            found.rows, found.notes = sheet.rows, sheet.notes
+        else:
+            self._find_table(found, sheet)
+        _add_samples(found)
+        self._read_context(found)
+        if alone:
+            self._ask_about_columns(found)
+        return found
+
+    def _find_table(self, found: Arranged, sheet: Sheet) -> None:
         if not sheet.rows:
             raise refusal("the file is empty")
         start = self._heading_index(sheet.rows[:ROWS_BEFORE_HEADINGS])
-        names = sheet.rows[start][1]
-        found = Arranged()
         width = max(len(values) for _, values in sheet.rows[start:])
-        texts, units, body = self._read_headings(sheet.rows, start, width)
-        self._name_columns(found, texts, units)
+        texts, units, groups, body = self._read_headings(sheet.rows, start, width)
+        self._name_columns(found, texts, units, groups, list(map(column_letters, range(width))))
+        for _, values in sheet.rows[:start]:
+            above = texts_of(values, len(values))
+            found.notes += [t for t in above if t and (is_title(above) or t not in groups)]
         self._check_above(found, sheet.rows[:start])
         self._keep_data(found, body, sheet.rows[-len(body) - 1][0])
         if sheet.delimiter:
-            _check_lengths(found, len(names), sheet)
+            _check_lengths(found, len(sheet.rows[start][1]), sheet)
         for _, values in found.rows:
             values += [""] * (width - len(values))
-        _add_samples(found, texts)
-        return found
 
     def _known(self, values: list[Value]) -> int:
         matches = (self._as_chosen(value) for value in values if isinstance(value, str))
@@ -90,52 +115,85 @@ class Arranger:
             return match if chosen is None else None
         name, _, chosen_unit = chosen.partition(":")
         target = self._headings.fields[name]
+        if match and name in match.field.gives.split("|"):
+            target = match.field
         unit = match.unit if match and match.field is target else ""
-        return Match(target, unit or unit_in(heading, target) or chosen_unit, rank=-1)
+        return Match(target, unit or unit_in(heading, target) or unit_in(chosen_unit, target), -1)
 
     def _read_headings(
         self, rows: list[Row], start: int, width: int
-    ) -> tuple[list[str], list[str], list[Row]]:
-        """Each column's heading and unit, and the rows below them."""
+    ) -> tuple[list[str], list[str], list[str], list[Row]]:
+        """Each column's heading, its unit and the heading above it; and the rows below them."""
         match = self._headings.match
-        texts, units = texts_of(rows[start][1], width), [""] * width
+        texts, units, groups = texts_of(rows[start][1], width), [""] * width, [""] * width
         body = rows[start + 1 :]
         if start and rows[start - 1][0] + 1 == rows[start][0]:
-            texts = with_groups(texts_of(rows[start - 1][1], width), texts, match)
+            above = texts_of(rows[start - 1][1], width)
+            texts, groups = with_groups(above, texts, match), groups_over(above)
         if body and gives_parts(texts, body[0][1], match):
-            texts = joined(texts, texts_of(body.pop(0)[1], width), match)
+            groups = [own or group for own, group in zip(groups_over(texts), groups, strict=True)]
+            parts = texts_of(body.pop(0)[1], width)
+            groups = [group if part else "" for group, part in zip(groups, parts, strict=True)]
+            texts = joined(texts, parts, match)
         for _ in range(2):  # in either order
             if body and numbers_the_columns(body[0][1]):
                 del body[0]
             elif body and not any(units) and gives_units(texts, body[0][1], self._as_chosen):
                 units = texts_of(body.pop(0)[1], width)
-        return texts, units, body
+        return texts, units, groups, body
 
     def _as_chosen(self, heading: str) -> Match | None:
         return self._match(heading, heading)
 
-    def _name_columns(self, found: Arranged, texts: list[str], units: list[str]) -> None:
+    def _name_columns(
+        self,
+        found: Arranged,
+        texts: list[str],
+        units: list[str],
+        groups: list[str],
+        places: list[str],
+    ) -> None:
+        """`places` tell columns of the same heading apart: their letters, or their sheets."""
         repeats = Counter(map(squash, texts))
-        for index, text in enumerate(texts):
+        for index, (text, unit) in enumerate(zip(texts, units, strict=True)):
             unique = text and repeats[squash(text)] == 1
-            key = text if unique else f"{text} [{column_letters(index)}]".strip()
-            found.columns.append(Column(index, key))
-        headings = [f"{t} ({u})" if t and u else t for t, u in zip(texts, units, strict=True)]
+            key = text if unique else f"{text} [{places[index]}]".strip()
+            heading = f"{text} ({unit})" if text and unit else text
+            chosen = self._choice(key) or ""
+            column = Column(index, key, heading=heading, group=groups[index], chosen=chosen)
+            found.columns.append(column)
         matches = [
             (column, match)
             for column in found.columns
-            if (match := self._match(column.key, headings[column.index])) and not match.doubtful
+            if (match := self._match(column.key, column.heading))
+            and not match.doubtful
+            and (column.chosen or not group_changes_meaning(column.group, match.field))
         ]
         best = {m.field.name: m.rank for _, m in sorted(matches, key=lambda pair: -pair[1].rank)}
         for column, match in matches:
             # A number that the user has assigned is still held against another of its name.
             if match.rank == best[match.field.name] or (not match.rank and match.field.quantity):
                 column.field, column.unit = match.field.name, match.unit
+                column.fallback = match.rank > 0
             else:
                 column.note = f"Another column gives {match.field.name}"
-        self._ask_about_columns(found, headings)
 
-    def _ask_about_columns(self, found: Arranged, headings: list[str]) -> None:
+    def _read_context(self, found: Arranged) -> None:
+        for column in found.columns:
+            if column.field:
+                target, answer = self._headings.fields[column.field], column.chosen.partition(":")
+                if question := qualify(column, target, answer[2], found.notes):
+                    found.questions.append(question)
+        for column in found.columns if UNIT in self._headings.fields else ():
+            if column.field == UNIT or (not column.field and self._choice(column.key) is None):
+                measured = columns_measured_in(column, found.columns, self._headings)
+                for other in measured:
+                    other.unit_index = column.index
+                column.field = UNIT if measured else ""
+                if measured:
+                    column.note = f"The unit of {' and '.join(each.key for each in measured)}"
+
+    def _ask_about_columns(self, found: Arranged) -> None:
         keys = {squash(column.key) for column in found.columns}
         for key in self._chosen:
             if squash(key) not in keys:
@@ -144,12 +202,25 @@ class Arranger:
         for column in found.columns:
             if column.field or self._choice(column.key) is not None:
                 continue
-            heading = headings[column.index]
-            if names := [f.name for f in self._headings.might_mean(heading) if f.name not in given]:
-                text = f"Does the column {quoted(heading)} give {' or '.join(names)}?"
-                found.questions.append(Question("columns", text))
-                found.doubted.update(names)
-                column.asked_about = True
+            meanings = self._might_mean(column)
+            open_fields = [each for each in meanings if each.name not in given]
+            # A total adds nothing where both of its parts are there.
+            if all(each.gives and set(each.gives.split("|")) <= given for each in open_fields):
+                continue
+            # Zeros change nothing, whatever they mean.
+            if len(column.samples) < _SAMPLES and all(map(_ZERO.fullmatch, column.samples)):
+                continue
+            heading = f"{column.group}: {column.heading}" if column.group else column.heading
+            text = f"Does the column {quoted(heading)} give {_described(open_fields)}?"
+            found.questions.append(Question("columns", text))
+            found.doubted.update(each.name for each in open_fields)
+            column.asked_about = True
+
+    def _might_mean(self, column: Column) -> list[Field]:
+        match = self._headings.match(column.heading)
+        if match and group_changes_meaning(column.group, match.field):
+            return [match.field]
+        return self._headings.might_mean(column.heading)
 
     def _numeric(self, found: Arranged) -> list[Column]:
         return [c for c in found.columns if c.field and self._headings.fields[c.field].quantity]
@@ -172,6 +243,7 @@ class Arranger:
             elif _is_total(filled) or (not has_numbers and _is_note(filled, number > previous + 1)):
                 cause = f"left out as a note or a total: {quoted(filled[0])}"
                 found.warnings.append(Problem(cause, number))
+                found.notes += texts_of(filled, len(filled))
             else:
                 found.rows.append((number, values))
                 previous = number
@@ -183,6 +255,10 @@ class Arranger:
             if column.field and (match := self._as_chosen(str(value))):
                 agreed.append(match.field.name == column.field and match.unit in ("", column.unit))
         return len(agreed) > 2 and all(agreed)
+
+
+def _described(fields: list[Field]) -> str:
+    return " or ".join(each.described for each in fields)
 
 
 def _is_total(filled: list[Value]) -> bool:
@@ -222,7 +298,7 @@ def _check_lengths(found: Arranged, width: int, sheet: Sheet) -> None:
     found.rows = [row for row in found.rows if row[0] not in ragged]
 
 
-def _add_samples(found: Arranged, headings: list[str]) -> None:
+def _add_samples(found: Arranged) -> None:
     for column in found.columns:
         samples: list[Value] = [""]
         for _, values in found.rows:
@@ -231,4 +307,4 @@ def _add_samples(found: Arranged, headings: list[str]) -> None:
                 if len(samples) > _SAMPLES:
                     break
         column.samples = tuple(texts_of(samples[1:], len(samples) - 1))
-    found.columns = [c for c in found.columns if c.samples or c.field or headings[c.index]]
+    found.columns = [c for c in found.columns if c.samples or c.field or c.heading]

@@ -13,6 +13,7 @@ from stations.files.dates import parse_date
 from stations.files.notice_sections import Section, at_line
 from stations.files.numbers import parse_number, whole_number
 from stations.files.problems import Problem, quoted
+from stations.files.radio_words import emission_width_mhz
 from stations.files.units import DIPOLE_GAIN_DBI
 from stations.files.validation import MAX_TEXT, validate_cell
 from stations.files.words import YES_OR_NO, Vocabulary
@@ -33,6 +34,7 @@ _KEYS = {
     "bandwidth_mhz": "t_bdwdth_cde", "height_m": "t_hgt_agl", "eirp_dbm": "t_pwr_dbw",
     "azimuth_deg": "t_azm_max_e", "h_beamwidth_deg": "t_bmwdth", "gain_dbi": "t_gain_max",
     "mechanical_tilt_deg": "t_elev", "in_service": "t_d_inuse", "site": "t_site_name",
+    "site_altitude_m": "t_site_alt",
 }  # fmt: skip
 _REQUIRED = ("latitude", "longitude", "frequency_mhz", "bandwidth_mhz", "height_m", "eirp_dbm")
 # The facts on which a verdict depends and that a notice may leave open.
@@ -95,10 +97,10 @@ def read_antennas(notice: Section, name: str, found: Findings) -> list[NoticedCe
 
 
 def _station(notice: Section, found: Findings) -> Facts:
-    bandwidth_mhz = found.value(notice, "t_bdwdth_cde", _bandwidth_mhz)
+    bandwidth_mhz = found.value(notice, "t_bdwdth_cde", emission_width_mhz)
     if "t_bdwdth_cde" not in notice.keys:  # a whole designation of emission, such as 20M0W7D
         with suppress(ValueError):
-            bandwidth_mhz = _bandwidth_mhz((found.value(notice, "t_emi_cls", str) or "")[:4])
+            bandwidth_mhz = emission_width_mhz((found.value(notice, "t_emi_cls", str) or "")[:4])
     return {
         "site": found.value(notice, "t_site_name", str),
         "latitude": found.value(notice, "t_lat", packed_degrees),
@@ -106,6 +108,8 @@ def _station(notice: Section, found: Findings) -> Facts:
         "frequency_mhz": found.value(notice, "t_freq_assgn", _number),
         "bandwidth_mhz": bandwidth_mhz,
         "in_service": found.value(notice, "t_d_inuse", parse_date),
+        # No verdict depends on it, so a bad one does not stop the notice.
+        "site_altitude_m": Findings(found.warnings).value(notice, "t_site_alt", _number),
     }
 
 
@@ -230,10 +234,3 @@ def _number(text: str) -> float:
     if unit:
         raise ValueError(f"{quoted(text)} must be a number with no unit")
     return number
-
-
-def _bandwidth_mhz(code: str) -> float:
-    match = re.fullmatch(r"(\d{0,3})([HKMG])(\d{0,3})", code.upper())
-    if not match or not match[1] + match[3]:
-        raise ValueError(f"{quoted(code)} is not a bandwidth code such as 20M0")
-    return float(f"{match[1]}.{match[3]}e{3 * 'HKMG'.index(match[2]) - 6}")

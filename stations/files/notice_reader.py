@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 
+from stations.files.cell_names import whereabouts
 from stations.files.dates import parse_date
 from stations.files.notice_cells import OWN_REMARK, Findings, read_antennas
 from stations.files.notice_sections import Section, at_line, read_sections
@@ -28,8 +29,11 @@ class NoticeFile:
     warnings: list[Problem]
 
 
-def read_notices(content: bytes, name: str = "") -> NoticeFile:
-    """All the notices, or a `FileError` that names each line at fault."""
+def read_notices(content: bytes, name: str = "", *, namesakes: bool = False) -> NoticeFile:
+    """All the notices, or a `FileError` that names each line at fault.
+
+    With `namesakes`, two sites or frequencies may each have a cell of one name.
+    """
     try:
         root = read_sections(content)
     except FileError as error:
@@ -38,8 +42,8 @@ def read_notices(content: bytes, name: str = "") -> NoticeFile:
     found = Findings()
     _check_whole(root, found)
     names: Counter[str] = Counter()
-    notices = [_notice(section, names, found) for section in root.inner("NOTICE")]
-    _check_repeats(notices, found)
+    notices = [_notice(section, names, found) for section in _of_base_stations(root, found)]
+    _check_repeats(notices, found, namesakes)
     if found.problems:
         raise FileError(dict.fromkeys(found.problems), name=name)
     # A fault in the head spoils no assignment.
@@ -68,6 +72,24 @@ def _check_whole(root: Section, found: Findings) -> None:
                 cause = f"{stated} notices are announced, but there are {count}"
                 found.problems.append(at_line(cause, section.line, "t_num_notices"))
             count = 0
+
+
+def _of_base_stations(root: Section, found: Findings) -> list[Section]:
+    """A T13 is about the mobile stations that a base station serves, which need no coordination.
+
+    Where nothing else describes a station, it stays, to be refused by its type.
+    """
+    mobile: list[Section] = []
+    others: list[Section] = []
+    for section in root.inner("NOTICE"):
+        kind = Findings().value(section, "t_notice_type", str) or ""
+        (mobile if kind.upper() in ("T13", "G13") else others).append(section)
+    if not any(section.inner("ANTENNA") for section in others):
+        return root.inner("NOTICE")
+    for section in mobile:
+        cause = "this notice (T13) is about mobile stations, and was left out"
+        found.warnings.append(at_line(cause, section.line))
+    return others
 
 
 def _notice(section: Section, names: Counter[str], found: Findings) -> Notice:
@@ -102,10 +124,11 @@ def _notice(section: Section, names: Counter[str], found: Findings) -> Notice:
     )
 
 
-def _check_repeats(notices: list[Notice], found: Findings) -> None:
-    first_lines: dict[tuple[str, str], int] = {}
+def _check_repeats(notices: list[Notice], found: Findings, namesakes: bool) -> None:
+    first_lines: dict[object, int] = {}
     for notice in notices:
         if notice.action in ("ADD", "MODIFY"):
             for cell, line in zip(notice.cells, notice.lines, strict=True):
-                if (first := first_lines.setdefault((cell.operator, cell.cell), line)) != line:
+                key = cell.cell, whereabouts(cell) if namesakes else cell.operator
+                if (first := first_lines.setdefault(key, line)) != line:
                     found.problems.append(at_line(f"the same cell is in line {first}", line))

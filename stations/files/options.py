@@ -8,8 +8,13 @@ CHOICES = {
         "comma": "The comma: 1,234 is a little over 1",
     },
     "date_order": {"dmy": "Day first", "mdy": "Month first"},
-    "power_unit": {"dBm": "dBm", "dBW": "dBW", "W": "W", "kW": "kW"},
+    "power_unit": {"dBm": "dBm", "dBW": "dBW", "W": "W", "kW": "kW", "mW": "mW"},
+    "power_per": {"cell": "The whole cell", "port": "One port"},
     "negative_tilt": {"down": "Downwards", "up": "Upwards"},
+    "grid": {"lest97": "L-EST97", "lks92": "LKS-92", "utm34": "UTM 34", "utm35": "UTM 35"},
+    "hidden_rows": {"read": "Read them", "skip": "Leave them out"},
+    "inactive_rows": {"read": "Read them", "skip": "Leave them out"},
+    "unused_rows": {"skip": "Go on without them"},
 }
 # Those that are offered; any other that Python knows may be named too.
 ENCODINGS = {
@@ -35,6 +40,12 @@ class ReadOptions:
     operator: str = ""  # for the rows that name none
     # From a heading to "field", to "field:unit", or to "" for a column to ignore.
     columns: dict[str, str] = field(default_factory=dict)
+    values: dict[str, str] = field(default_factory=dict)  # by field, for the rows that have none
+    power_per: str = ""
+    grid: str = ""
+    hidden_rows: str = ""
+    inactive_rows: str = ""
+    unused_rows: str = ""  # sites and transmitters to which no cell belongs
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

@@ -1,34 +1,34 @@
 """Reads a station file, in any form, into cells: for browser, API and command line."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from arrangements.cells import CellData
-from stations.files import limits
+from arrangements.arrangement import Arrangement
+from arrangements.cells import COLUMNS, CellData
+from arrangements.loading import shipped
+from radio.patterns import PatternLibrary
+from stations.files import cell_names, cell_rows, limits
+from stations.files.cell_antenna import Antennas, active_antennas, read_azimuths
 from stations.files.cell_fields import CELL_FIELDS
-from stations.files.cell_radio import Numbers, read_block, read_eirp, read_ssb_frequency
+from stations.files.cell_power import Power, PowerSum, rows_needing_gain
+from stations.files.cell_radio import Carriers, read_carriers, read_ssb_frequency
+from stations.files.cell_rows import OutsideRow
+from stations.files.heights import read_heights
+from stations.files.joins import join_sheets
 from stations.files.notice_reader import read_notices
 from stations.files.notices import looks_like_notice
 from stations.files.numbers import whole_number
-from stations.files.options import CHOICES, ReadOptions
-from stations.files.positions import Position, read_positions
-from stations.files.problems import FileError, Layout, Problem, Question, quoted
-from stations.files.table import Table, read_table
+from stations.files.options import ReadOptions
+from stations.files.positions import read_positions
+from stations.files.problems import FileError, Layout, Problem, quoted
+from stations.files.sheets import Origin
+from stations.files.table import Table, problem_in, read_table
 from stations.files.validation import validate_cell
-from stations.files.words import NO, YES, Vocabulary, is_blank, squash
-from stations.files.writer import TILTS, all_negative
+from stations.files.words import NO, YES, Vocabulary, is_blank
 
-_TECHNOLOGIES = Vocabulary(
-    "LTE or NR",
-    {
-        "LTE": "LTE|4G|TD-LTE|LTE TDD|TDD LTE|LTE-TD|4G LTE|LTE 4G|4G TDD|LTE-A|LTE Advanced|"
-        "E-UTRA|E-UTRAN|LTE2300|L2300|L23",
-        "NR": "NR|5G|5G NR|NR 5G|NR TDD|TDD NR|5G TDD|5G NR TDD|5G SA|5G NSA|NR SA|NR NSA|"
-        "New Radio|NR2300|N2300|n40|NR n40",
-    },
-)
 _SYNCHRONISED = Vocabulary(
     "yes or no",
     {
@@ -44,12 +44,10 @@ _BEAMS = Vocabulary(
         "multi": "multi|multi beam|multiple|2|3|4|5|6|7|8|vairāki|daudzstaru|mitu|mitme kiirega",
     },
 )
-_OMNIDIRECTIONAL = ("omni", "omnidirectional", "nd", "nevirziena", "ringsuunaline")
 _PLAIN_NUMBERS = (
-    "scs_khz", "clock_offset_us", "height_m", "effective_height_m", "h_beamwidth_deg",
-    "v_beamwidth_deg", "gain_dbi", "ssb_eirp_dbm", "radius_km", "site_altitude_m",
+    "clock_offset_us", "effective_height_m", "h_beamwidth_deg", "v_beamwidth_deg", "radius_km",
 )  # fmt: skip
-_TEXTS = ("slot_pattern", "special_slot", "polarisation", "pattern", "ssb_pattern")
+_TEXTS = ("slot_pattern", "special_slot", "polarisation", "ssb_pattern")
 # In place of a required value that is at fault, so that the rest of its row is still checked.
 _STAND_INS: dict[str, Any] = {
     "site": "?", "cell": "?", "latitude": 57.0, "longitude": 25.0, "technology": "NR",
@@ -59,8 +57,13 @@ _STAND_INS: dict[str, Any] = {
 _SOURCES = {
     "eirp_dbm": ("erp_dbm", "tx_power_dbm"),
     "frequency_mhz": ("arfcn", "lower_edge_mhz", "block_mhz"),
-    "bandwidth_mhz": ("upper_edge_mhz", "block_mhz"),
+    "bandwidth_mhz": ("upper_edge_mhz", "block_mhz", "resource_blocks", "band", "emission"),
     "ssb_frequency_mhz": ("ssb_arfcn",),
+    "ssb_eirp_dbm": ("ssb_conducted_dbm",),
+    "technology": ("arfcn",),
+    "pattern": ("antenna_model", "antenna_kind"),
+    "mechanical_tilt_deg": ("elevation_angle_deg", "total_tilt_deg"),
+    "electrical_tilt_deg": ("total_tilt_deg", "additional_tilt_deg"),
 }
 
 
@@ -70,33 +73,74 @@ class Reading:
     rows: list[int]  # of each cell; in an ITU notice, its line
     layout: Layout
     warnings: list[Problem]
+    outside: list[OutsideRow] = field(default_factory=list)
+    sums: list[PowerSum] = field(default_factory=list)  # for a few rows
+    origins: list[Origin] = field(default_factory=list)  # of each column, if sheets were joined
 
     def problem(self, index: int, field: str, cause: str) -> Problem:
         """For a fault that is found later, in the file's own row and heading."""
-        keys = [column.key for column in self.layout.columns if column.field == field]
-        in_notice = not self.layout.columns
-        return Problem(cause, self.rows[index], " / ".join(keys) or field, in_notice)
+        if not self.layout.columns:
+            return Problem(cause, self.rows[index], field, in_notice=True)
+        given = {column.field for column in self.layout.columns}
+        source = next((name for name in (field, *_SOURCES.get(field, ())) if name in given), field)
+        columns = [column for column in self.layout.columns if column.field == source]
+        return problem_in(columns, field, self.rows[index], cause, self.origins)
 
 
-def read_cells_file(path: Path, options: ReadOptions | None = None) -> Reading:
-    return read_cells(limits.read_limited(path), path.name, options)
+def read_cells_file(
+    path: Path,
+    options: ReadOptions | None = None,
+    *,
+    arrangements: Sequence[Arrangement] | None = None,
+    patterns: PatternLibrary | None = None,
+) -> Reading:
+    content = limits.read_limited(path)
+    return read_cells(content, path.name, options, arrangements=arrangements, patterns=patterns)
 
 
-def read_cells(content: bytes, name: str, options: ReadOptions | None = None) -> Reading:
-    """All the cells, or a `FileError` with everything that is wrong or must be asked."""
+def read_cells(
+    content: bytes,
+    name: str,
+    options: ReadOptions | None = None,
+    *,
+    arrangements: Sequence[Arrangement] | None = None,
+    patterns: PatternLibrary | None = None,
+    unattended: bool = False,
+) -> Reading:
+    """All the cells, or a `FileError` with everything that is wrong or must be asked.
+
+    With `arrangements`, the rows of other bands are set aside. `patterns` gives a gain or a tilt
+    that a row lacks. `unattended` is for the other Party's files: no row is asked about, and two
+    sites or bands may each have a cell of one name.
+    """
+    options = options or ReadOptions()
     if looks_like_notice(content):
-        return _from_notices(content, name, options.operator.strip() if options else "")
-    table = read_table(content, name, CELL_FIELDS, options)
-    columns = _read_columns(table)
+        return _from_notices(content, name, options.operator.strip())
+    if unattended:
+        options = replace(options, hidden_rows="read", inactive_rows="read", unused_rows="skip")
+    table = read_table(content, name, CELL_FIELDS, options, join_sheets)
+    with table.quietly():
+        names = table.texts("cell")
+    # The other Party's cells keep their names, in its own files and in our exports of them.
+    namesakes = unattended or set(COLUMNS) <= {column.key for column in table.layout.columns}
+    per_site = not namesakes and cell_names.numbers_repeat_per_site(table, names)
+    outside = cell_rows.set_aside_outside(table, arrangements, names)
+    cell_rows.leave_out_unwanted(table)
+    carriers = read_carriers(table)
+    if not unattended:
+        cell_rows.ask_about_band_edges(table, carriers, arrangements or [shipped()])
+    radiation = _Radiation(table, carriers, patterns)
+    columns = _read_columns(table, carriers, per_site) | radiation.columns
     cells = [
         _cell(table, index, dict(zip(columns, values, strict=True)))
         for index, values in enumerate(zip(*columns.values(), strict=True))
     ]
-    _check_repeats(table, columns["operator"], columns["cell"])
+    apart = [cell_names.whereabouts(cell) for cell in cells] if namesakes else columns["operator"]
+    cell_names.check_repeats(table, columns["cell"], apart)
     table.finish()
-    return Reading(
-        cells, table.rows, table.layout, sorted(table.warnings, key=lambda w: w.row or 0)
-    )
+    warnings = sorted(dict.fromkeys(table.warnings), key=lambda warning: warning.row or 0)
+    sums = radiation.power.sums(columns["cell"], radiation.gain_sources)
+    return Reading(cells, table.rows, table.layout, warnings, outside, sums, table.origins)
 
 
 def _from_notices(content: bytes, name: str, operator: str) -> Reading:
@@ -123,35 +167,60 @@ def _from_notices(content: bytes, name: str, operator: str) -> Reading:
     return reading
 
 
-def _read_columns(table: Table) -> dict[str, list[Any]]:
-    for field in ("cell", "technology", "height_m"):
-        table.require(field)
+class _Radiation:
+    """The antenna and the power. The pattern gives the gain where the power needs one."""
+
+    def __init__(self, table: Table, carriers: Carriers, library: PatternLibrary | None) -> None:
+        antennas = Antennas(table, library, carriers.centres_mhz)
+        stated_dbi = table.numbers("gain_dbi")
+        gains_dbi = list(stated_dbi)
+        self.gain_sources: dict[int, str] = {}
+        needing = {index for index in rows_needing_gain(table) if stated_dbi[index] is None}
+        for index in sorted(needing):
+            if (pattern := antennas.pattern(index)) and pattern.gain_dbi is not None:
+                gains_dbi[index], self.gain_sources[index] = pattern.gain_dbi, pattern.file_name
+        antennas.report_unknown_models(needing)
+        self.power = Power(table, carriers, gains_dbi)
+        self.columns: dict[str, list[Any]] = {
+            "eirp_dbm": self.power.eirps_dbm,
+            "ssb_eirp_dbm": self.power.ssb_eirps_dbm(),
+            "gain_dbi": gains_dbi,
+            "azimuth_deg": read_azimuths(table),
+            "mechanical_tilt_deg": antennas.mechanical_deg,
+            "electrical_tilt_deg": antennas.electrical_deg,
+            "pattern": antennas.names,
+        }
+
+
+def _read_columns(table: Table, carriers: Carriers, per_site: bool) -> dict[str, list[Any]]:
     places = read_positions(table)
-    columns: dict[str, list[Any]] = {field: table.numbers(field) for field in _PLAIN_NUMBERS}
-    columns["frequency_mhz"], columns["bandwidth_mhz"] = read_block(table)
-    columns |= _tilts(table)
+    sites = cell_names.read_sites(table, places)
+    columns: dict[str, list[Any]] = {name: table.numbers(name) for name in _PLAIN_NUMBERS}
+    columns["height_m"], columns["site_altitude_m"] = read_heights(table)
     columns |= {
-        "site": _sites(table, places),
-        "cell": table.texts("cell"),
-        "operator": _operators(table),
+        "site": sites,
+        "cell": cell_names.read_cell_names(table, sites, per_site),
+        "operator": cell_names.read_operators(table),
         "latitude": [place and place[0] for place in places],
         "longitude": [place and place[1] for place in places],
-        "technology": table.words("technology", _TECHNOLOGIES),
+        "technology": carriers.technologies,
+        "frequency_mhz": carriers.centres_mhz,
+        "bandwidth_mhz": carriers.widths_mhz,
+        "scs_khz": carriers.spacings_khz,
         "pci": table.words("pci", whole_number),
         "aas_rows": table.words("aas_rows", whole_number),
         "aas_columns": table.words("aas_columns", whole_number),
         "synchronised": table.words("synchronised", _SYNCHRONISED),
         "aas": table.words("aas", _AAS),
-        "eirp_dbm": read_eirp(table, columns["gain_dbi"]),
-        "azimuth_deg": _azimuths(table),
         "ssb_beams": [beams or "" for beams in table.words("ssb_beams", _BEAMS)],
         "ssb_frequency_mhz": read_ssb_frequency(table),
         "in_service": table.dates("in_service"),
     }
-    for field in _TEXTS:
-        columns[field] = [
-            text if text and not is_blank(text) else "" for text in table.texts(field)
-        ]
+    for index in active_antennas(table):
+        if columns["aas"][index] is None:
+            columns["aas"][index] = True
+    for name in _TEXTS:
+        columns[name] = [text if text and not is_blank(text) else "" for text in table.texts(name)]
     columns["special_slot"] = list(map(_special_slot, columns["special_slot"]))
     return columns
 
@@ -165,75 +234,14 @@ def _special_slot(text: str) -> str:
     return ":".join(str(int(part)) for part in time.groups()) if time else text
 
 
-def _sites(table: Table, places: list[Position | None]) -> list[str | None]:
-    """A site may be named once for the rows below it, as merged cells are when saved as CSV."""
-    sites = table.texts("site")
-    if not table.has("site"):
-        table.ask_for("site")
-        return sites
-    for index, site in enumerate(sites):
-        if site is None and index and places[index] and places[index] == places[index - 1]:
-            sites[index] = sites[index - 1]
-        if sites[index] is None:
-            table.error(index, "site", "a value is required")
-    return sites
-
-
-def _operators(table: Table) -> list[str]:
-    names = [name or table.options.operator.strip() for name in table.texts("operator")]
-    for index, name in enumerate(names if any(names) else ()):
-        if not name:
-            table.warn(index, "operator", "other rows name an operator, but this one has none")
-    return names
-
-
-def _azimuths(table: Table) -> Numbers:
-    azimuths = table.numbers("azimuth_deg", _OMNIDIRECTIONAL)
-    for index, azimuth in enumerate(azimuths):
-        # -1 is a common mark for "none", and is left to be refused.
-        if azimuth is not None and -180 <= azimuth < -1:
-            azimuths[index] = round(azimuth + 360, 9)
-            table.warn(index, "azimuth_deg", f"{azimuth:g}° was taken as {azimuth + 360:g}°")
-    return azimuths
-
-
-def _tilts(table: Table) -> dict[str, Numbers]:
-    tilts = {field: table.numbers(field) for field in TILTS}
-    open_fields = [
-        field
-        for field in TILTS
-        if not any("positivedown" in squash(column.key) for column in table.columns(field))
-    ]
-    if table.options.negative_tilt == "down":
-        for field in open_fields:
-            tilts[field] = [tilt and -tilt for tilt in tilts[field]]
-    elif not table.options.negative_tilt:
-        if all_negative(tilt for field in open_fields for tilt in tilts[field]):
-            text = "All tilts are negative. Does a negative tilt point down or up in this file?"
-            table.ask(Question("negative_tilt", text, CHOICES["negative_tilt"]))
-        for field in open_fields:
-            if all_negative(tilts[field]) and len(tilts[field]) > 1:
-                cause = "every tilt here is negative and was taken as upwards"
-                table.warnings.append(Problem(cause, column=table.columns(field)[0].key))
-    return tilts
-
-
 def _cell(table: Table, index: int, values: dict[str, Any]) -> CellData:
     missing = {name: value for name, value in _STAND_INS.items() if values[name] is None}
     cell = CellData(**(values | missing))
     found = validate_cell(cell)
     for report, causes in ((table.error, found.errors), (table.warn, found.warnings)):
-        for field, cause in causes.items():
-            source = next(filter(table.has, (field, *_SOURCES.get(field, ()))), field)
+        for name, cause in causes.items():
+            source = next(filter(table.has, (name, *_SOURCES.get(name, ()))), name)
             report(index, source, cause)
     if re.fullmatch(r"\d[.,]\d+E\+\d+", cell.cell):
         table.warn(index, "cell", f"{quoted(cell.cell)} looks like a number cut by a spreadsheet")
     return cell
-
-
-def _check_repeats(table: Table, operators: list[str], names: list[str | None]) -> None:
-    first_rows: dict[tuple[str, str | None], int] = {}
-    for index, key in enumerate(zip(operators, names, strict=True)):
-        first = first_rows.setdefault(key, table.rows[index])
-        if key[1] and first != table.rows[index]:
-            table.error(index, "cell", f"the cell {quoted(key[1])} is already in row {first}")

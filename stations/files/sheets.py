@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from stations.files.problems import Problem
+from stations.files.problems import Problem, Question
 from stations.files.words import Value
 
 ROWS_BEFORE_HEADINGS = 100
@@ -26,6 +26,17 @@ class Unreadable(str):
     __slots__ = ()
 
 
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """The sheet that a column of a joined table came from."""
+
+    sheet: str
+    rows: dict[int, int]  # from a row of the sheet of cells to the row that it was joined with
+
+    def problem(self, cause: str, row: int, column: str) -> Problem:
+        return Problem(cause, self.rows.get(row, row), column, sheet=self.sheet)
+
+
 @dataclass(slots=True)
 class Sheet:
     rows: list[Row]  # only those that hold something
@@ -34,6 +45,13 @@ class Sheet:
     warnings: list[Problem] = field(default_factory=list)
     delimiter: str = ""  # in a text file
     ends_mid_line: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    # Only of a table joined from several sheets, whose rows are all data.
+    headings: list[tuple[str, str]] = field(default_factory=list)  # each with the one above it
+    origins: list[Origin] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -42,6 +60,7 @@ class Grid:
 
     rows: list[list[Value]]
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)  # from 1
 
     def put(self, place: Place, value: Value) -> None:
         row, column = place

@@ -19,6 +19,8 @@ _DELIMITERS = ",;\t|"
 _LONGEST_LINE = 100_000
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+# An HCM record has fixed widths and no delimiter, with a position such as 025E584857N4424.
+_HCM_RECORD = re.compile(r"[^,;\t|\n]{20}\d{3}[EW]\d{6}[NS]\d{4}[^,;\t|\n]{10}")
 _NO_CONTENT = ',;\t|" \r\n\x1a\x00'
 
 
@@ -26,6 +28,11 @@ def read_text(content: bytes, encoding: str, score: Score) -> Sheet:
     binary = b"\0\0" in content[:1000].rstrip(b"\0") and not marked_encoding(content)
     if binary or content.startswith(b"%PDF"):
         raise refusal("this is not a CSV file, a workbook or an ITU notice")
+    if _HCM_RECORD.search(content[:2000].decode("latin-1")):
+        raise refusal(
+            "this is a file of HCM records (Annex 2A of the HCM Agreement), which is not read. "
+            "Ask for the stations as a table or as ITU notices"
+        )
     encoding, warnings = find_encoding(content, encoding)
     # A pass that keeps nothing, so that a file past a limit costs little.
     last_line = _hold_limits(_lines(content, encoding))

@@ -64,9 +64,16 @@ KILOHERTZ = Quantity({"kHz": float, "Hz": _times(1e-3), "MHz": _times(1e3)})
 POWER = Quantity(
     {"dBm": float, "dBW": _plus(30), "mW": _watts(1), "W": _watts(1e3), "kW": _watts(1e6)}, None
 )
-# Mobile bands lie between 400 and 7,200 MHz. Channel numbers fall between these ranges.
+# Channel numbers fall between these ranges of the mobile bands.
+MOBILE_RANGES_MHZ = ((400, 7200), (24_250, 29_500))
 FREQUENCY = Quantity(
-    _HERTZ, _by_range((0.4, 7.2, 1e3), (400, 7200, 1), (7e5, 7.2e6, 1e-3), (4e8, 7.2e9, 1e-6))
+    _HERTZ,
+    _by_range(
+        (0.4, 7.2, 1e3),
+        *((low, high, 1) for low, high in MOBILE_RANGES_MHZ),
+        (7e5, 7.2e6, 1e-3),
+        (4e8, 2.95e10, 1e-6),
+    ),
 )
 BANDWIDTH = Quantity(_HERTZ, _by_range((1, 400, 1), (1400, 4e5, 1e-3), (1e6, 4e8, 1e-6)))
 

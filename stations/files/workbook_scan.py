@@ -25,6 +25,9 @@ _FAULTY = re.compile(
     rb"""<c\b([^>]*\bt=["']e["'][^>]*)>|<c\b([^>]*)>\s*<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*"""
     rb"(<v\s*/>|<v></v>)?\s*</c>"
 )
+_HIDDEN = re.compile(rb"""<row\s[^>]*\bhidden=["'](?:1|true)["'][^>]*(?<!/)>""")
+_ROW_NUMBER = re.compile(rb"""\br=["'](\d+)""")
+_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
 
 
@@ -32,6 +35,7 @@ _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
 class Scan:
     missed: dict[Place, str] = field(default_factory=dict)  # what the library takes for empty
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)  # from 1
 
 
 def hold_unpacked_size(archive: ZipFile) -> None:
@@ -64,6 +68,9 @@ def scan_xlsx(archive: ZipFile, sheet: str) -> Scan:
         limits.hold_area(height, width)
         if b"<f" in chunk or b'"e"' in chunk or b"'e'" in chunk:
             scan.missed.update(_xlsx_faults(chunk))
+        if b'hidden="1"' in chunk or b'hidden="t' in chunk or b"hidden='" in chunk:
+            numbers = map(_ROW_NUMBER.search, _HIDDEN.findall(chunk))
+            scan.hidden_rows.update(int(number[1]) for number in numbers if number)
     return scan
 
 
@@ -113,6 +120,7 @@ class _OdsScanner:
         self._scan = self.scans[name] = Scan()
         self._row = self._rows = self._column = self._columns = self._filled = self._width = 0
         self._counted = self._untyped = self._in_comment = False
+        self._hidden = self._no_result = False
         self._text = ""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -122,6 +130,9 @@ class _OdsScanner:
             self._row += self._rows
             self._rows = int(attributes.get("table:number-rows-repeated", 1))
             self._column, self._counted = 0, False
+            self._hidden = attributes.get("table:visibility", "visible") != "visible"
+        elif tag == "text:p" and not self._in_comment:
+            self._no_result = False  # a formula's result may be the empty text
         elif tag == "table:table":
             self._start_sheet(attributes.get("table:name", ""))
         elif tag == "office:annotation":
@@ -135,6 +146,8 @@ class _OdsScanner:
         if tag in _ODS_CELLS:
             if self._text.strip():  # some writers give a text no type
                 self._miss(tidy(self._text))
+            elif self._no_result:
+                self._miss(Unreadable(NO_RESULT))
             self._column += self._columns
             self._untyped, self._text = False, ""
         elif tag == "office:annotation":
@@ -145,12 +158,16 @@ class _OdsScanner:
         if span := int(attributes.get("table:number-rows-spanned", 1)) - 1:
             self._scan.merged.append(((self._row, self._column), (self._row + span, self._column)))
         self._untyped = "office:value-type" not in attributes
+        self._no_result = False
+        duration = _DURATION.fullmatch(attributes.get("office:time-value", ""))
         if attributes.get("calcext:value-type") == "error":
             self._miss(Unreadable(ERROR_VALUE))
+        elif duration and int(duration[1]) >= 24:  # degrees that were taken for hours
+            self._miss(":".join(duration.groups()))
         elif not self._untyped:
             self._hold_limits()
-        elif "table:formula" in attributes:
-            self._miss(Unreadable(NO_RESULT))
+        else:
+            self._no_result = "table:formula" in attributes
 
     def _miss(self, value: str) -> None:
         self._hold_limits()
@@ -164,6 +181,8 @@ class _OdsScanner:
             self._width, self._counted = max(self._width, self._column + self._columns), True
             limits.hold_rows(self._filled)
             limits.hold_area(self._row + self._rows, self._width)
+            if self._hidden:
+                self._scan.hidden_rows.update(range(self._row + 1, self._row + self._rows + 1))
 
 
 def scan_ods(archive: ZipFile) -> dict[str, Scan]:

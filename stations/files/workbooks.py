@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from zipfile import ZipFile
 
@@ -15,6 +15,8 @@ from stations.files.xls import XlsBook
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+
+Join = Callable[[list[Sheet]], Sheet | None]
 
 
 class _ZippedBook:
@@ -44,6 +46,7 @@ class _ZippedBook:
         # Row by row, so that the sheet is not held twice.
         grid = Grid([list(map(cell_value, rows.pop())) for _ in range(len(rows))][::-1])
         grid.merged = source.merged_cell_ranges or scan.merged
+        grid.hidden_rows = scan.hidden_rows
         for place, value in scan.missed.items():
             limits.hold_area(place[0] + 1, place[1] + 1)
             grid.put(place, value)
@@ -54,7 +57,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def read_workbook(content: bytes, wanted: str, score: Score) -> Sheet:
+def read_workbook(content: bytes, wanted: str, score: Score, join: Join | None = None) -> Sheet:
+    """`join` may make one table of the visible sheets."""
     with _damage_named(content):
         book = _ZippedBook(content) if content.startswith(_ZIP) else XlsBook(content)
         names = list(book.hidden)
@@ -66,6 +70,13 @@ def read_workbook(content: bytes, wanted: str, score: Score) -> Sheet:
             cause = f"There is no sheet {quoted(wanted)}." if wanted else "Every sheet is hidden."
             raise _which_sheet(cause, names, names)
         sheets = [_sheet(book, name) for name in shown]
+        if wanted and join:
+            for name in names:
+                if name not in shown and not book.hidden[name]:
+                    with suppress(FileError):  # a sheet past a limit is why another was chosen
+                        sheets.append(_sheet(book, name))
+    if join and len(sheets) > 1 and (joined := join(sheets)):
+        return joined
     if wanted:
         return sheets[0]
     sheet = _choose(sheets, names, score)
@@ -78,7 +89,8 @@ def read_workbook(content: bytes, wanted: str, score: Score) -> Sheet:
 def _sheet(book: _ZippedBook | XlsBook, name: str) -> Sheet:
     names = list(book.hidden)
     try:
-        return Sheet(book.grid(name).filled_rows(), name, names)
+        grid = book.grid(name)
+        return Sheet(grid.filled_rows(), name, names, hidden_rows=grid.hidden_rows)
     except FileError as error:  # the table may be on another, which can then be chosen
         problems = [Problem(f"sheet {quoted(name)}: {each.cause}") for each in error.problems]
         raise FileError(problems, layout=Layout(sheets=names)) from None

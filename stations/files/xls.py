@@ -1,11 +1,14 @@
 """Excel 97-2003 workbooks, read with xlrd because it tells an error value from an empty one."""
 
 import io
+from datetime import timedelta
 from typing import Any
 
 from stations.files import limits
 from stations.files.sheets import ERROR_VALUE, Grid, Unreadable
 from stations.files.words import Value, cell_value
+
+_LONGEST_ANGLE_DAYS = 360 / 24
 
 
 class XlsBook:
@@ -22,7 +25,8 @@ class XlsBook:
         limits.hold_area(sheet.nrows, sheet.ncols)
         rows = [[self._value(cell) for cell in row] for row in sheet.get_rows()]
         merged = [((top, left), (end - 1, left)) for top, end, left, _ in sheet.merged_cells]
-        return Grid(rows, merged)
+        hidden = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+        return Grid(rows, merged, hidden)
 
     def _value(self, cell: Any) -> Value:
         import xlrd
@@ -32,6 +36,8 @@ class XlsBook:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return cell_value(bool(cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE:
+            if 1 <= cell.value <= _LONGEST_ANGLE_DAYS:  # degrees that were taken for hours
+                return cell_value(timedelta(milliseconds=round(cell.value * 86_400_000)))
             moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
             return cell_value(moment.time() if cell.value < 1 else moment)
         return cell_value(cell.value)

@@ -107,8 +107,13 @@ class RememberedAnswers(models.Model):
     def summary(self) -> list[str]:
         columns = self.answers["columns"]
         given = {name: value for name, value in self.answers.items() if value}
-        return [f"{heading} → {field or _('ignored')}" for heading, field in columns.items()] + [
-            f"{name.replace('_', ' ')}: {value}"
-            for name, value in given.items()
-            if name not in ("columns", "operator")
+        values = given.get("values", {})
+        return [
+            *(f"{heading} → {field or _('ignored')}" for heading, field in columns.items()),
+            *(f"{field} = {value}" for field, value in values.items()),
+            *(
+                f"{name.replace('_', ' ')}: {value}"
+                for name, value in given.items()
+                if name not in ("columns", "values", "operator")
+            ),
         ]

@@ -1,6 +1,7 @@
 """Answers that are remembered for an operator, whose tools write the same file each time."""
 
 from dataclasses import asdict, replace
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -9,11 +10,14 @@ from django.utils.translation import gettext as _
 from office.access import Actor, Role
 from office.errors import Refused
 from office.services.history import record
+from office.services.versions import in_force
 from stations.files.options import ReadOptions
 from stations.files.problems import FileError, Layout, Question
 from stations.files.reader import Reading, read_cells
 from stations.models import Import, RememberedAnswers
+from stations.services.context import arrangements_to_show
 from stations.services.import_preview import layout_of
+from stations.services.patterns import pattern_library
 
 
 def operator_of(options: ReadOptions, layout: Layout) -> str:
@@ -22,13 +26,19 @@ def operator_of(options: ReadOptions, layout: Layout) -> str:
     return options.operator or (named.pop() if len(named) == 1 else "")
 
 
+def read_for_register(content: bytes, name: str, options: ReadOptions | None) -> Reading:
+    """With the office's antenna library, and its arrangements of today and of the future."""
+    arrangements = (*arrangements_to_show(), *in_force(date.max))
+    return read_cells(content, name, options, arrangements=arrangements, patterns=pattern_library())
+
+
 def read_as_remembered(imported: Import) -> Reading:
     """Adds what is remembered to the import's answers, once, so that the user can undo it."""
     content, already = imported.file.read(), imported.recalled_for
     while True:
         outcome: Reading | FileError
         try:
-            outcome = read_cells(content, imported.file.name, imported.options)
+            outcome = read_for_register(content, imported.file.name, imported.options)
         except FileError as error:
             outcome = error
         operator = operator_of(imported.options, outcome.layout)
@@ -49,9 +59,13 @@ def _recalled(
     """Only for this file's headings and questions: "negative is down" would spoil another file."""
     headings = {column.key for column in layout.columns}
     columns = {key: name for key, name in kept["columns"].items() if key in headings}
-    asked = {each.option for each in questions if not getattr(options, each.option)} - {"columns"}
-    answers = {option: kept[option] for option in asked}
-    return replace(options, columns=columns | options.columns, **answers)
+    lacking = {each.lacking for each in questions}
+    values = {name: text for name, text in kept.get("values", {}).items() if name in lacking}
+    asked = {each.option for each in questions if not getattr(options, each.option)}
+    answers = {option: kept.get(option, "") for option in asked - {"columns", "values"}}
+    return replace(
+        options, columns=columns | options.columns, values=values | options.values, **answers
+    )
 
 
 @transaction.atomic

@@ -6,15 +6,17 @@ from dataclasses import asdict
 from typing import Any
 
 from arrangements.cells import CellData
-from stations.files.problems import Column, FileError, Layout, Question
+from stations.files.problems import Column, FileError, Layout, Problem, Question
 from stations.files.reader import Reading
 from stations.models import Import
 from stations.models.imports import ImportState
 from stations.services.cell_history import shown
 from stations.services.comparison import Change, Comparison
+from stations.services.foresight import consequences_of
 
 CELLS_SHOWN = 100  # of each kind
 SITES_SHOWN = 10_000
+OUTSIDE_SHOWN = 500
 
 Fields = dict[str, Any]  # of an Import
 
@@ -25,11 +27,16 @@ def preview_of(reading: Reading, comparison: Comparison, overtaken: bool = False
     kinds = {"changed": changed, "new": comparison.new, "unchanged": comparison.unchanged}
     sites = _sites(kinds)
     columns = Counter(name for change in comparison.changed for name in change.columns)
+    consequences = consequences_of(comparison)
     preview = {
         "fingerprint": fingerprint(comparison),
         "overtaken": overtaken,
         "layout": asdict(reading.layout),
-        "warnings": [asdict(warning) for warning in reading.warnings],
+        "consequences": consequences,
+        "warnings": [asdict(each) for each in (*map(Problem, consequences), *reading.warnings)],
+        "sums": [asdict(each) for each in reading.sums],
+        "outside_count": len(reading.outside),
+        "outside": [asdict(row) for row in reading.outside[:OUTSIDE_SHOWN]],
         "new": [cell.to_dict() for cell in comparison.new[:CELLS_SHOWN]],
         "changed": [_change(change) for change in comparison.changed[:CELLS_SHOWN]],
         "changed_columns": columns.most_common(),

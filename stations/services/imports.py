@@ -21,12 +21,16 @@ from office.services.history import record
 from stations.files import limits
 from stations.files.options import ReadOptions
 from stations.files.problems import FileError, Problem
-from stations.files.reader import Reading, read_cells
+from stations.files.reader import Reading
 from stations.models import Import
 from stations.models.imports import OPEN, WORKING, ImportState, ImportStep
 from stations.services.cells import Saved, save_cells
 from stations.services.comparison import Comparison, compare_cells
-from stations.services.import_answers import read_as_remembered, remember_answers
+from stations.services.import_answers import (
+    read_as_remembered,
+    read_for_register,
+    remember_answers,
+)
 from stations.services.import_preview import fingerprint, preview_of, unread_of
 from stations.services.rows import insert_rows
 
@@ -39,7 +43,7 @@ def import_file(
 ) -> Import:
     """Reads and saves in this process. With no preview, no remembered answer is applied."""
     actor.require(Role.ENGINEER)
-    reading = read_cells(content, name, options)
+    reading = read_for_register(content, name, options)
     comparison = _compared(reading, name)
     imported = _new(name, content, actor, options)
 
@@ -147,7 +151,7 @@ def _work(imported: Import) -> None:
 
 
 def _read(imported: Import) -> Reading:
-    return read_cells(imported.file.read(), imported.file.name, imported.options)
+    return read_for_register(imported.file.read(), imported.file.name, imported.options)
 
 
 def _compared(reading: Reading, name: str) -> Comparison:

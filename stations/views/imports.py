@@ -20,10 +20,12 @@ from stations.files.writer import table_csv
 from stations.forms.imports import AnswersForm, RevisionForm, UploadForm
 from stations.maps import Map, Point, shows_map
 from stations.models import Cell, Import, RememberedAnswers, Verdict
+from stations.models.cells import UNACCEPTED
 from stations.models.imports import OPEN, WORKING, ImportState
 from stations.services import imports
 from stations.services.import_answers import forget_answers
 from stations.services.import_preview import questions_of
+from stations.services.marginal import waiting
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
 from stations.standing import NEEDING_A_REQUEST, with_standing
@@ -90,6 +92,7 @@ def _preview(imported: Import) -> dict[str, Any]:
     names = {"changed": _("With a changed cell"), "new": _("New"), "unchanged": _("Unchanged")}
     return {
         "column_questions": [each for each in questions_of(imported) if not each.choices],
+        "lacks_patterns": any("antenna pattern" in each.cause for each in imported.problems),
         "operators": _operators(),
         "map": Map(
             label=_("Sites in this file"),
@@ -104,6 +107,7 @@ def _verdicts(request: HttpRequest, imported: Import) -> dict[str, Any]:
     cells = with_standing(imported.cells.all())
     counts = cells.aggregate(
         needing=Count("pk", filter=Q(standing__in=NEEDING_A_REQUEST)),
+        marginal=Count("pk", filter=UNACCEPTED),
         **{each.value: Count("pk", filter=Q(verdict=each)) for each in Verdict},
     )
     ours_first = Case(
@@ -111,12 +115,12 @@ def _verdicts(request: HttpRequest, imported: Import) -> dict[str, Any]:
         When(country=Office.current().party, then=1),
         default=2,
     )
-    cells = cells.annotate(marginal=F("latest_check__result__marginal"))
     cells = cells.order_by(ours_first, F("margin_db").asc(nulls_last=True), "pk")
     page = Paginator(cells, 100).get_page(request.GET.get("page"))
     own_run = imported.run and not imported.run.finished
     return {
-        "counts": counts,
+        "counts": counts | {"free": counts["free"] - counts["marginal"]},
+        "marginal_waiting": waiting(imported.cells.all()).exists(),
         "page": page,
         "run": imported.run if own_run else overall_progress(),
     }
@@ -140,7 +144,7 @@ def findings(request: HttpRequest, pk: int) -> FileResponse:
     """Every error and warning, as a file to send back to the operator."""
     imported = get_object_or_404(Import, pk=pk)
     kinds = {"error": imported.problems, "warning": imported.warnings}
-    rows = [(kind, p.row, p.column, p.cause) for kind, found in kinds.items() for p in found]
+    rows = [(kind, p.row, p.place, p.cause) for kind, found in kinds.items() for p in found]
     return download_of(f"import-{pk}.csv", table_csv(("kind", "row", "column", "cause"), rows))
 
 

@@ -83,11 +83,11 @@ def as_xls(rows, merge=()):
     return saved(book.save)
 
 
-def as_ods(rows, merge=(), typed=True):
+def as_ods(rows, merge=(), typed=True, hidden=()):
     sheet = table.Table(name="Cells")
     spans = {(top, column): bottom - top + 1 for top, bottom, column in merge}
     for number, row in enumerate(rows):
-        line = table.TableRow()
+        line = table.TableRow(visibility="filter") if number in hidden else table.TableRow()
         sheet.addElement(line)
         for column, value in enumerate(row):
             cell = value if hasattr(value, "qname") else _ods_cell(value, typed)

@@ -32,7 +32,17 @@ class Answers(Input):
     decimal = _choice("decimal")
     date_order = _choice("date_order")
     power_unit = _choice("power_unit")
+    power_per = _choice("power_per")
     negative_tilt = _choice("negative_tilt")
+    grid = _choice("grid")
+    hidden_rows = _choice("hidden_rows")
+    inactive_rows = _choice("inactive_rows")
+    unused_rows = _choice("unused_rows")
+    values = serializers.DictField(
+        child=words(longest=200),
+        required=False,
+        help_text='By field, a value for every row that has none, such as {"technology": "LTE"}.',
+    )
     columns = serializers.DictField(
         child=words(required=False, longest=100),
         required=False,
@@ -43,6 +53,9 @@ class Answers(Input):
         for heading in columns:
             words().run_validation(heading)
         return columns
+
+    def validate_values(self, values: dict[str, str]) -> dict[str, str]:
+        return self.validate_columns(values)
 
     def validate(self, attrs: dict[str, Any]) -> ReadOptions:
         return ReadOptions(**attrs)
@@ -71,12 +84,36 @@ class ProblemShape(Output):
     row = serializers.IntegerField(allow_null=True, help_text="In an ITU notice, the line.")
     column = serializers.CharField()
     cause = serializers.CharField()
+    sheet = serializers.CharField(help_text="Only where several sheets were joined.")
 
 
 class QuestionShape(Output):
     option = serializers.CharField(help_text="The key of `answers` that answers it.")
     text = serializers.CharField()
     choices = serializers.DictField(child=serializers.CharField())
+    column = serializers.CharField(
+        default="", help_text="If given, a choice goes into `answers.columns` under this key."
+    )
+    lacking = serializers.CharField(
+        default="", help_text="If given, a value under this key of `answers.values` answers too."
+    )
+
+
+class OutsideRowShape(Output):
+    row = serializers.IntegerField()
+    cell = serializers.CharField()
+    technology = serializers.CharField()
+    frequency_mhz = serializers.FloatField(allow_null=True)
+
+
+class PowerSumShape(Output):
+    row = serializers.IntegerField()
+    cell = serializers.CharField()
+    steps = serializers.ListField(
+        child=serializers.ListField(),
+        help_text="Each is a text and its decibels. The first is the file's power, in dBm.",
+    )
+    eirp_dbm = serializers.FloatField()
 
 
 class ReadColumn(Output):
@@ -122,6 +159,17 @@ class ImportWithPreview(ImportShape):
     changed = ChangedCell(
         many=True, source="preview.changed", default=list, help_text="The first 100."
     )
+    sums = PowerSumShape(
+        many=True, source="preview.sums", default=list, help_text="For a few rows."
+    )
+    outside_count = serializers.IntegerField(
+        source="preview.outside_count",
+        default=0,
+        help_text="The rows that are outside every loaded arrangement, and are not saved.",
+    )
+    outside = OutsideRowShape(
+        many=True, source="preview.outside", default=list, help_text="The first 500."
+    )
     overtaken = serializers.BooleanField(
         source="preview.overtaken",
         default=False,
@@ -131,5 +179,6 @@ class ImportWithPreview(ImportShape):
     class Meta(ImportShape.Meta):
         fields = (
             *ImportShape.Meta.fields, "answers", "recalled_for", "problems", "warnings",
-            "questions", "columns", "sheets", "new", "changed", "overtaken",
+            "questions", "columns", "sheets", "new", "changed", "overtaken", "sums",
+            "outside_count", "outside",
         )  # fmt: skip

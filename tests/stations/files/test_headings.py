@@ -67,7 +67,7 @@ def test_a_proper_name_wins_over_a_fallback():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"eirp_dbm": None, "EIRP (dBm/MHz)": "47"},
+        {"eirp_dbm": None, "EIRP (dBm, average)": "47"},
         {"eirp_dbm": None, "Power (dBm)": "47"},
         {"height_m": None, "Height (m ASL)": "140"},
         {"Azimuth (magnetic)": "140"},

@@ -60,7 +60,7 @@ def test_a_missing_feeder_loss_is_named():
         (NO_POWER | {"Tx power (dBm)": "43", "Gain": "17", "Loss": "-2"}, "from 0 to 30 dB"),
         (NO_POWER | {"ERP (dBW)": "90"}, "column ERP (dBW): 122.15 dBm cannot be right"),
         ({"EARFCN": "39150"}, 'this gives 2350 MHz, but "frequency_mhz" gives 2320'),
-        ({"frequency_mhz": None, "EARFCN": "1300"}, "not an EARFCN of band 40"),
+        ({"frequency_mhz": None, "EARFCN": "19300"}, "not a downlink channel number of LTE"),
         ({"frequency_mhz": None, "Frequency": "464000"}, "has no unit"),
         ({"frequency_mhz": None, "Frequency": "38850"}, "has no unit"),
         (NO_BLOCK | {"f_low": "2330", "f_high": "2310"}, "not below its upper edge"),
