@@ -179,7 +179,8 @@ def _rounded(value: float) -> float:
 
 
 def _section(name: str, keys: Keys, inner: Iterable[str] = ()) -> list[str]:
-    known = [_line(key, value) for key, value in keys.items() if _latin_1(plain_text(value))]
+    lines = {key: _line(key, value) for key, value in keys.items()}
+    known = [line for key, line in lines.items() if line != f"{key}="]
     return [f"<{name}>", *known, *inner, f"</{name}>"]
 
 

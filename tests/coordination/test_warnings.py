@@ -13,14 +13,16 @@ from coordination import pdfs
 from coordination.services.drafts import draft_where_needed
 from coordination.services.previews import preview_pdf
 from coordination.services.review import review_draft
+from coordination.services.withdrawal import withdraw
 from office.models import Office
 from stations.files.notice_reader import read_notices
 from stations.files.writer import cells_csv
 from stations.models import Cell
+from stations.services.library import add_pattern
 from tests.borderband.api.caller import Caller, token_of
 from tests.support.cells import cell_data
-from tests.support.people import ENGINEER
-from tests.support.register import estonian, register
+from tests.support.people import ENGINEER, OFFICER
+from tests.support.register import estonian, msi, register
 from tests.support.smtp import text_of
 from tests.support.terrain import write_region
 
@@ -126,6 +128,31 @@ def test_a_refusal_is_not_cited_once_they_have_agreed_to_the_same(desk):
     desk.reply(desk.send(A), A="refused")
     desk.reply(desk.send(A), A="agreed")
     assert "refus" not in review_draft(desk.draft(A)).letter.body
+
+
+def test_a_refusal_is_cited_also_after_we_withdrew_the_refused_cell(desk):
+    first = desk.send(A)
+    desk.reply(first, A="refused")
+    withdraw(request=first, assignments=[first.assignments.get().pk], reason="No", actor=OFFICER)
+    assert f"you refused A in our request {first}" in review_draft(desk.draft(A)).letter.body
+
+
+def test_a_cell_with_a_new_version_of_its_pattern_is_not_the_one_that_was_refused(desk):
+    add_pattern(file_name="panel.msi", content=msi(), actor=OFFICER)
+    cell = replace(A, pattern="panel.msi")
+    desk.reply(desk.send(cell), A="refused")
+    assert "you refused" in review_draft(desk.draft(cell)).letter.body
+    add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=OFFICER)
+    assert "you refused" not in review_draft(desk.draft(cell)).letter.body
+
+
+def test_the_pdf_names_the_pattern_files_that_were_chosen(desk, pdf_text):
+    for name in ("data", "broadcast"):
+        add_pattern(file_name=f"{name}.msi", content=msi(f"Example {name}"), actor=OFFICER)
+    patterns = {"pattern": "Example data", "ssb_pattern": "Example broadcast"}
+    pdf = pdf_text(desk.draft(cell_data(technology="NR", aas=True, ssb_eirp_dbm=40, **patterns)))
+    assert "Pattern Example data (file data.msi)" in pdf
+    assert "SSB pattern Example broadcast (file broadcast.msi)" in pdf
 
 
 def test_a_notice_has_the_stated_altitude_or_else_the_terrain_models(desk, tmp_path):
