@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from coordination.models import Assignment, Document, Request
+from coordination.services import request_letter as _moved
 from coordination.services.documents import order_pdf
 from coordination.services.drafts import open_draft
 from coordination.services.letters import file_document, queue_letter
@@ -25,12 +26,6 @@ from office.errors import Refused
 from office.models import Office
 from office.services.versions import in_force
 from office.wording import names
-
-# The first four are deprecated here: import them from `request_letter`.
-__all__ = [
-    *("Enclosure", "enclosure_names", "enclosures", "request_body"),
-    *("dispatch", "is_in_force", "resend_request", "send_request"),
-]
 
 
 @transaction.atomic
@@ -55,10 +50,9 @@ def resend_request(*, request: Request, actor: Actor, revision: int | None = Non
     """Send an undelivered request again, to the address now set. It gets a new day 0."""
     actor.require(Role.OFFICER)
     request.revise(revision)
-    if request.status != Status.UNDELIVERED and not (
-        request.is_running and is_misaddressed(request)
-    ):
-        raise Refused(_("Only an undelivered request is sent again."))
+    went_astray = request.is_running and is_misaddressed(request)
+    if request.status != Status.UNDELIVERED and not went_astray:
+        raise Refused(_("Only a request that is undelivered or misaddressed is sent again."))
     if not is_in_force(request):
         raise Refused(_("The arrangement is not in force."))
     assert request.mail
@@ -98,3 +92,7 @@ def _queue(
     order_pdf(request, Document.Kind.REQUEST, letter.facts, request.mail)
     enter_sending(request)
     settle(request)
+
+
+# Deprecated: use these from `request_letter`.
+Enclosure, enclosures, request_body = _moved.Enclosure, _moved.enclosures, _moved.request_body

@@ -19,16 +19,6 @@ from office.rendering import refusals_on
 Step = Callable[..., object]
 
 
-@dataclass(frozen=True)
-class Letter:
-    """Deprecated: use `correspondence.proof.Letter`."""
-
-    recipients: list[str]
-    subject: str
-    body: str
-    attached: list[str]
-
-
 def request_of(reference: str) -> Request:
     return get_object_or_404(Request, reference=reference)
 
@@ -82,3 +72,13 @@ def step_page(
     template = page.pop("template", "form_page.html")
     context = {"req": request, "form": form, "back": request.get_absolute_url(), **page}
     return take_step(http, request, form, step, done) or render(http, template, context)
+
+
+@dataclass(frozen=True)
+class Letter:
+    """Deprecated: use `correspondence.proof.Letter`."""
+
+    recipients: list[str]
+    subject: str
+    body: str
+    attached: list[str]
