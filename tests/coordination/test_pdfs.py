@@ -105,3 +105,10 @@ def test_a_frozen_result_is_drawn_from_the_pattern_that_it_was_made_with(desk):
     drawn = figures_of(*frozen)
     add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=OFFICER)
     assert figures_of(*frozen) == drawn != {}
+
+
+def test_a_cell_with_a_doubtful_input_is_drawn_as_it_was_judged(desk):
+    request = desk.draft(cell_data(effective_height_m=0))
+    cell = request.assignments.get().cell
+    assert cell.result.doubts
+    assert set(figures_of(cell.data, cell.result, request.arrangement)) == {"map", "field"}
