@@ -17,6 +17,7 @@ from coordination.status import COORDINATED, Outcome, Status
 from interference.models import Complaint
 from interference.past import Past
 from stations.models import Cell
+from stations.services.patterns import PATTERN_COLUMNS
 
 MOST_NEAREST = 150
 _MOST_BY_PCI = 30
@@ -58,7 +59,15 @@ class Candidate:
 
     @property
     def covered(self) -> bool:
-        return self.coordinated is not None and covers(self.coordinated.frozen, self.data)
+        """Not if the cell has changed, nor if one of its patterns has got a new version."""
+        if self.coordinated is None:
+            return False
+        agreed = self.coordinated.checked.settings if self.coordinated.checked else {}
+        for column in PATTERN_COLUMNS if self.registered else ():
+            digest = getattr(self.registered, f"{column}_digest")
+            if digest and agreed.get(column) and digest != agreed[column]:
+                return False
+        return covers(self.coordinated.frozen, self.data)
 
     @property
     def requested(self) -> Assignment | None:

@@ -5,7 +5,7 @@ import pytest
 
 from arrangements.context import Context
 from arrangements.explain import field_at
-from coordination.models import Direction
+from coordination.models import Assignment, Direction
 from coordination.status import Outcome, Status
 from interference import candidates
 from interference.assessment import assess, evidence_of
@@ -13,11 +13,12 @@ from interference.services.cases import edit_complaint, name_source
 from interference.sources import rank_sources
 from office.errors import Refused
 from stations.models import Cell
+from stations.services.library import add_pattern
 from tests.support.cells import cell_data
 from tests.support.complaints import assigned, estonian, our_complaint, their_complaint
 from tests.support.measurements import GOOD
 from tests.support.people import ENGINEER
-from tests.support.register import register
+from tests.support.register import msi, register, work_off_checks
 
 pytestmark = pytest.mark.usefixtures("clock", "office")
 POINTS = [(each.latitude, each.longitude) for each in GOOD]
@@ -182,3 +183,15 @@ def test_two_of_their_sites_may_each_have_a_cell_of_one_name():
     name_source(complaint=complaint, identity=further.candidate.identity, actor=ENGINEER)
     assert complaint.source["site"] == "Example Paju"
     assert len(further.candidate.assignments) == 1
+
+
+def test_a_source_whose_pattern_was_replaced_is_no_longer_covered():
+    add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
+    (cell,) = register(cell_data(pattern="panel.msi"))
+    agreed = assigned(cell.data, Outcome.AGREED, cell, direction=Direction.OUTGOING)
+    Assignment.objects.filter(pk=agreed.pk).update(result=cell.result.to_dict())
+    complaint = their_complaint()
+    assert ranked(complaint)[0].candidate.covered
+    add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=ENGINEER)
+    work_off_checks()
+    assert not ranked(complaint)[0].candidate.covered
