@@ -1,5 +1,7 @@
 """An office in which every operation of the API has something to succeed on."""
 
+from dataclasses import replace
+
 from coordination.services.answers import acknowledge
 from coordination.services.delivery import record_undelivered
 from coordination.services.incoming import enter_request
@@ -27,6 +29,11 @@ TODAY = day(45)
 STATION_FILE = Upload("cells.csv", cells_csv([cell_data(cell="FROM-A-FILE")]))
 THEIR_FILE = Upload("theirs.csv", cells_csv([estonian("EE-9")]))
 MEASUREMENT_FILE = Upload("measured.csv", write_measurements([reading(300, 57.0)]))
+
+
+def _entered(**values):
+    file = "theirs.csv", cells_csv([replace(estonian("EE-8"), **values)])
+    return enter_request(received_on=TODAY, uploads=[file], actor=OFFICER)[0]
 
 
 class World:
@@ -59,6 +66,7 @@ class World:
         desk.receive(delivery_report(fresh(self.sent).reminder))
         (self.filing,) = desk.receive(mail_from_them("Re", answering=self.sent.mail))
         (self.theirs,) = enter_request(received_on=TODAY, named=["EE-9"], actor=OFFICER)
+        self.modified, self.modifying = _entered(eirp_dbm=50), _entered(eirp_dbm=53)
         self.draft = desk.draft("D", "E")
         self.cell, self.their_cell = register(cell_data(cell="F"), estonian())
         self.document = self.sent.documents.first()
