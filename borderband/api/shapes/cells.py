@@ -56,8 +56,7 @@ class CellShape(ModelOutput):
     conclusion = serializers.CharField(
         source="get_verdict_display", help_text="The verdict in words, as the pages state it."
     )
-    marginal = serializers.BooleanField(
-        source="marginally_free",
+    marginal = serializers.SerializerMethodField(
         help_text="Free only if a doubtful input is as stated. Do not pass it on as free while "
         "it has no acceptance.",
     )
@@ -72,6 +71,9 @@ class CellShape(ModelOutput):
     class Meta:
         model = Cell
         fields: tuple[str, ...] = ("id", "revision", *COLUMNS, *_STATE)
+
+    def get_marginal(self, cell: Cell) -> bool:
+        return cell.marginally_free
 
 
 class CellWithResult(CellShape):
