@@ -78,9 +78,15 @@ def find_fixes(
         ("synchronisation", synchronisation, "Synchronised operation"),
     ]
     fixes = [_confirmed(cell, context, *offer) for offer in offers]
-    if any(fix.helps and fix.kind != "power" for fix in fixes):
+    helping = {fix.kind for fix in fixes if fix.helps}
+    if helping & {"pci", "synchronisation"}:
         return fixes
-    pair = _best_pair(search, _level_raising(standing, synchronisation, pci))
+    level_raising = _level_raising(standing, synchronisation, pci)
+    if helping & {"downtilt", "azimuth"}:
+        # These move power away from the cell's users, so only a pair that costs nothing is better.
+        pair = next((step for step in level_raising if search.is_freed_by(step)), None)
+    else:
+        pair = _best_pair(search, level_raising)
     return fixes if pair is None else [*fixes, _confirmed(cell, context, "pair", pair, "The pair")]
 
 
@@ -212,6 +218,10 @@ class _Search:
         except CheckError:
             return None
 
+    def is_freed_by(self, step: _Step) -> bool:
+        after = self.after(step)
+        return after is not None and least_margin_db(after.trials) >= 0
+
     def power_cut(self) -> _Step:
         changes, steps = {}, []
         for signal, (column, name) in _POWERS.items():
@@ -254,7 +264,10 @@ class _Search:
                 yield _Step({"azimuth_deg": azimuth_deg}, advice)
 
     def first_that_frees(self, steps: Iterable[_Step]) -> _Step | None:
-        """Most steps still fail at a point that failed before, and need no search of the line."""
+        """Most steps still fail at a point that failed before, and need no search of the line.
+
+        That holds only for steps that move the antenna, and leave the levels as they are.
+        """
         for step in steps:
             changed = replace(self._cell, **step.changes)
             try:

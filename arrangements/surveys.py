@@ -60,11 +60,9 @@ def coverage_of(
 def reaches_gap(
     cell: CellData, standing: Standing, antenna: Antenna, context: Context, floor_dbuvm: float
 ) -> bool:
-    """False if the cell is too far from any gap between the territories to exceed the floor."""
-    geography, territory = standing.arrangement.geography, _beyond(standing, "gap")
-    if not geography.gap_line(territory):
-        return False
-    route, site = _route(geography, "gap", territory), Site(cell.latitude, cell.longitude)
+    """False if the cell is too far from the gap between the territories to exceed the floor."""
+    route = _route(standing.arrangement.geography, "gap", _beyond(standing, "gap"))
+    site = Site(cell.latitude, cell.longitude)
     link = link_of(cell, standing.arrangement, context)
     return ceiling_beyond_dbuvm(link, route.nearest_km(site)) + antenna.highest_db > floor_dbuvm
 

@@ -34,10 +34,9 @@ class Trial:
         direction = np.array([self.result.azimuth_deg]), np.array([self.result.elevation_deg])
         return float(self.emission.antenna.gain_db(*direction)[0])
 
-    @property
-    def could_fail_if_aimed(self) -> bool:
-        """False if the test holds even with the antenna's highest gain in every direction."""
-        return self.coverage.ceiling_dbuvm + self.emission.antenna.highest_db > self._allowed_dbuvm
+    def could_fail_with(self, gain_db: float) -> bool:
+        """False if the test holds even with this gain, relative to the peak, in every direction."""
+        return self.coverage.ceiling_dbuvm + gain_db > self._allowed_dbuvm
 
     @property
     def steepest_failure_deg(self) -> float:

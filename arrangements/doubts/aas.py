@@ -5,7 +5,7 @@ from math import log10
 
 from arrangements.doubts.rule import Case, Suspicion
 from arrangements.emissions import array_of, patterns_in_use, ways
-from radio.aas import REFERENCE_ARRAY
+from radio.aas import REFERENCE_ARRAY, Panel
 
 # Resource blocks by channel width in MHz, at 30 kHz (3GPP TS 38.104, table 5.3.2-1).
 _RESOURCE_BLOCKS: dict[float, int] = {
@@ -14,6 +14,8 @@ _RESOURCE_BLOCKS: dict[float, int] = {
 }  # fmt: skip
 _RESOURCE_BLOCK_KHZ = 12 * 30
 _OCCUPIED_SHARE = 0.9  # of a channel of any other width
+# Halving the array raises the ceiling of its median by less than this.
+_HALF_THE_ROWS_DB, _HALF_THE_COLUMNS_DB = 1, 8
 
 _STATE_AAS = "State whether the antenna is an AAS."
 _STATE_ARRAY = "State the array's rows and columns, or supply the pattern of the median field."
@@ -35,7 +37,7 @@ def not_stated_for_lte(case: Case) -> Suspicion | None:
 
 def small_panel(case: Case) -> Suspicion | None:
     cell = case.cell
-    if not _uses_panel(case) or cell.gain_dbi is None:
+    if not case.reading.aas or cell.pattern or cell.gain_dbi is None:
         return None
     rows, columns = array_of(cell, case.limits)
     if (rows, columns) == array_of(replace(cell, gain_dbi=None), case.limits):
@@ -51,7 +53,9 @@ def small_panel(case: Case) -> Suspicion | None:
 def array_not_stated(case: Case) -> Suspicion | None:
     """With no gain to go by, the panel may well have half of the reference panel's rows."""
     cell = case.cell
-    if not _uses_panel(case) or cell.gain_dbi is not None or (cell.aas_rows and cell.aas_columns):
+    if cell.gain_dbi is not None or (cell.aas_rows and cell.aas_columns):
+        return None
+    if not case.could_fail(Panel, _HALF_THE_COLUMNS_DB if cell.aas_rows else _HALF_THE_ROWS_DB):
         return None
     rows, columns = REFERENCE_ARRAY
     if cell.aas_rows:
@@ -65,7 +69,7 @@ def array_not_stated(case: Case) -> Suspicion | None:
 
 def other_radius(case: Case) -> Suspicion | None:
     """Users further out lift the beams. A stated radius is a plan, and does not keep them in."""
-    if not _uses_panel(case):
+    if not case.could_fail(Panel):
         return None
     stated_km, limits = case.cell.radius_km, case.limits
     radii_km = [limits.large_radius_km] + ([] if stated_km else [limits.small_radius_km])
@@ -109,7 +113,3 @@ def no_ssb_power(case: Case) -> Suspicion | None:
         {name: case.reading.stating(ssb_eirp_dbm=ssb_dbm)},
         always_warn=cell.ssb_eirp_dbm is None,
     )
-
-
-def _uses_panel(case: Case) -> bool:
-    return case.reading.aas and not case.cell.pattern

@@ -58,7 +58,7 @@ def tilt_without_azimuth(case: Case) -> Suspicion | None:
 
 
 def no_horizontal_beamwidth(case: Case) -> Suspicion | None:
-    if case.cell.h_beamwidth_deg is not None or not _could_fail(case, Sector):
+    if case.cell.h_beamwidth_deg is not None or not case.could_fail(Sector):
         return None
     widths_deg = case.limits.narrow_sector_deg, case.limits.wide_sector_deg
     return Suspicion(
@@ -72,7 +72,7 @@ def no_vertical_beamwidth(case: Case) -> Suspicion | None:
     """A width that follows from the gain is safe, as an antenna's losses make it come out wide."""
     cell = case.cell
     from_gain = cell.gain_dbi is not None and not case.reading.aas
-    if cell.v_beamwidth_deg is not None or from_gain or not _could_fail(case, Sector):
+    if cell.v_beamwidth_deg is not None or from_gain or not case.could_fail(Sector):
         return None
     return Suspicion(
         "No vertical beamwidth is stated.",
@@ -83,7 +83,7 @@ def no_vertical_beamwidth(case: Case) -> Suspicion | None:
 
 def no_electrical_tilt(case: Case) -> Suspicion | None:
     """No tilt is the worst case far away, but a tilted beam can hit a border close by."""
-    if case.cell.electrical_tilt_deg is not None or not _could_fail(case, Sector):
+    if case.cell.electrical_tilt_deg is not None or not case.could_fail(Sector):
         return None
     lifted_deg = abs(case.cell.mechanical_tilt_deg or 0)
     tilts_deg = _harmful_tilts_deg(case, case.limits.most_electrical_tilt_deg, lifted_deg)
@@ -96,7 +96,7 @@ def no_electrical_tilt(case: Case) -> Suspicion | None:
 
 def no_mechanical_tilt(case: Case) -> Suspicion | None:
     """Besides what an electrical tilt does, a mechanical one lifts the back lobe."""
-    if case.cell.mechanical_tilt_deg is not None or not _could_fail(case, Antenna):
+    if case.cell.mechanical_tilt_deg is not None or not case.could_fail(Antenna):
         return None
     cell = case.cell
     level_beam = not (cell.electrical_tilt_deg or cell.pattern or case.reading.aas)
@@ -107,14 +107,6 @@ def no_mechanical_tilt(case: Case) -> Suspicion | None:
         "No mechanical tilt is stated.",
         "State the mechanical tilt.",
         _with_each(case, "mechanical_tilt_deg", "a tilt", tilts_deg),
-    )
-
-
-def _could_fail(case: Case, kind: type) -> bool:
-    """Whether an antenna of this kind is in use, and could fail a test if it were aimed worst."""
-    return any(
-        isinstance(trial.emission.antenna.unturned, kind) and trial.could_fail_if_aimed
-        for trial in case.trials
     )
 
 

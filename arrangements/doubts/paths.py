@@ -72,7 +72,10 @@ def terrain_gap(case: Case) -> Suspicion | None:
 
 
 def gap_between_territories(case: Case) -> Suspicion | None:
-    if all(trial.result.line != "inside" for trial in case.trials):
+    if not case.free or all(trial.result.line != "inside" for trial in case.trials):
+        return None
+    beyond = case.arrangement.other_party(case.context.country_of(case.cell) or "")
+    if not case.arrangement.geography.gap_line(beyond.code):
         return None
     line = case.arrangement.line_title("inside")
     return Suspicion(

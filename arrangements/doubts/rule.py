@@ -53,6 +53,17 @@ class Case:
     def limits(self) -> DoubtLimits:
         return self.arrangement.doubts
 
+    def could_fail(self, kind: type, more_db: float = 0) -> bool:
+        """Whether the cell is free, but would not be with an antenna of this kind aimed worst.
+
+        This is cheap, and lets a rule leave most cells alone. `more_db` adds to the antenna's gain.
+        """
+        return self.free and any(
+            trial.could_fail_with(antenna.highest_db + more_db)
+            for trial in self.trials
+            if isinstance(antenna := trial.emission.antenna.unturned, kind)
+        )
+
 
 @dataclass(frozen=True)
 class Suspicion:

@@ -82,6 +82,61 @@ def test_the_pci_keeps_its_place_in_one_of_our_own_sets():
     assert fixes(just_over(1, pci=200, **SYNCHRONISED))["pci"].changes == {"pci": 116}
 
 
+def test_no_pci_is_offered_that_a_cell_nearby_uses():
+    cell = just_over(1, pci=200, **SYNCHRONISED)
+    near = replace(cell, site="Near", cell="N", latitude=57.6, pci=116)
+    far = replace(near, latitude=57.4)
+    assert pci_offered(cell, [cell, far]) == 116
+    assert pci_offered(cell, [cell, near]) == 32
+    everything = [replace(near, pci=pci) for pci in range(1008)]
+    fix = next(f for f in find_fixes(cell, CONTEXT, neighbours=everything) if f.kind == "pci")
+    assert (fix.helps, "is in use within 30 km" in fix.text) == (False, True)
+
+
+@pytest.mark.parametrize("pcis", [(None, None, None), (200, 704, 200), (200, 116, None)])
+def test_the_sectors_of_a_mast_are_offered_different_pcis(pcis):
+    cell = just_over(1, pci=200, **SYNCHRONISED)
+    mast = [replace(cell, cell=f"S{number}", pci=pci) for number, pci in enumerate(pcis)]
+    offers = [pci_offered(sector, mast) for sector in mast if sector.pci != 116]
+    assert len(set(offers) - {0, *pcis}) == len(offers)
+
+
+def pci_offered(cell, neighbours):
+    found = find_fixes(cell, CONTEXT, neighbours=neighbours)
+    return next(fix for fix in found if fix.kind == "pci").changes["pci"]
+
+
+NEAR_VALKA = {"latitude": 57.765, "longitude": 26.0, "effective_height_m": 40}
+
+
+def test_two_changes_that_cost_no_power_are_offered_beside_a_deep_cut():
+    found = fixes(just_over(33, technology="NR", pci=200, **NEAR_VALKA))
+    assert [kind for kind, fix in found.items() if fix.helps] == ["power", "pair"]
+    assert found["pair"].changes == {"synchronised": True, "pci": 116}
+
+
+def test_a_pair_that_still_needs_a_cut_needs_a_smaller_one():
+    found = fixes(just_over(45, technology="NR", pci=200, **NEAR_VALKA))
+    saved_db = found["pair"].changes["eirp_dbm"] - found["power"].changes["eirp_dbm"]
+    assert (found["pair"].changes["pci"], saved_db) == (116, pytest.approx(35, abs=0.1))
+
+
+def test_a_pair_that_costs_nothing_is_offered_beside_turning_the_antenna_away():
+    found = fixes(just_over(20, technology="NR", pci=200, latitude=57.70, longitude=25.90))
+    assert found["pair"].changes == {"synchronised": True, "pci": 116}
+    assert found["azimuth"].helps or found["downtilt"].helps
+
+
+def test_no_pair_is_offered_where_one_change_costs_no_power():
+    assert "pair" not in fixes(just_over(1, technology="NR", pci=200))
+
+
+def test_a_fix_says_when_it_leaves_the_cell_marginal():
+    assumed, stated = (fixes(just_over(1, effective_height_m=m))["power"] for m in (None, 40))
+    assert (assumed.marginal, "but marginal" in assumed.text) == (True, True)
+    assert (stated.marginal, "marginal" in stated.text) == (False, False)
+
+
 def test_synchronising_also_corrects_the_frame():
     fix = fixes(just_over(1, slot_pattern="DDSUU", **SYNCHRONISED))["synchronisation"]
     assert fix.changes == {"synchronised": True, "slot_pattern": "DDDSU"}

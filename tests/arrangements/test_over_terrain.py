@@ -81,6 +81,18 @@ def test_a_missing_tile_under_some_paths_is_not_taken_for_sea_level(tmp_path):
     )
 
 
+def test_a_gap_in_the_terrain_is_doubted_only_within_8_db_of_the_level(tmp_path):
+    context, stated = over(tmp_path, lambda *_: 80, wests=[25]), FAR | {"effective_height_m": 40}
+    at_level_dbm = FAR["eirp_dbm"] + check(**stated).margin_db
+    near, far = (check(context, **stated | {"eirp_dbm": at_level_dbm - db}) for db in (7.9, 8.1))
+    assert (near.marginal, far.marginal) == (True, False)
+    assert near.doubts[0].remedy == "Add the missing terrain in N57E026."
+
+
+def test_a_low_effective_height_is_not_doubted_where_terrain_replaces_it(tmp_path):
+    assert not check(over(tmp_path, lambda *_: 80), **FAR, effective_height_m=0).doubts
+
+
 def test_a_tile_that_breaks_after_it_was_listed_stops_the_check(tmp_path):
     tile = write_tile(tmp_path, 57, 25, lambda *_: 80)
     context = Context(terrain=Terrain(tmp_path))

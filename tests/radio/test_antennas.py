@@ -209,3 +209,28 @@ def test_a_pattern_attenuates_by_40_db_at_most():
 
 def test_with_no_azimuth_a_patterns_peak_may_point_anywhere():
     assert gain(measured(sector_msi(), azimuth_deg=None), 200, -4) == 0
+
+
+@pytest.mark.parametrize("array", [(1, 1), (1, 4), (2, 8), (3, 5), (8, 16)])
+def test_a_panel_of_any_size_has_the_median_of_m2101s_array_factors(array):
+    panel = Panel(azimuth_deg=0, mechanical_tilt_deg=0, height_m=40, radius_km=1.6, array=array)
+    phi, area = np.meshgrid(np.radians(np.linspace(-60, 60, 400)), np.linspace(0, 1, 200))
+    dip = np.minimum(np.arctan(38.5 / np.sqrt(35**2 + area * (1600**2 - 35**2))), np.radians(10))
+    direction, up = np.radians(25), np.radians(-1)
+    rows = 2.1 * (np.sin(up) + np.sin(dip))
+    columns = 0.5 * (np.cos(up) * np.sin(direction) - np.cos(dip) * np.sin(phi))
+    factors = [np.sinc(n * x) / np.sinc(x) for n, x in zip(array, (rows, columns), strict=True)]
+    median_db = 20 * np.log10(np.median(np.abs(factors[0] * factors[1])))
+    pointed_db = panel.pointed_gain_db(np.array([25.0]), np.array([-1.0]))[0]
+    assert gain(panel, 25, -1) - pointed_db == pytest.approx(median_db, abs=0.2)
+
+
+@pytest.mark.parametrize("array", [(1, 1), (1, 2), (2, 8), (3, 5), (8, 16)])
+def test_the_bounded_search_of_any_panel_finds_the_strongest_direction(array):
+    panel = Panel(azimuth_deg=0, mechanical_tilt_deg=3, height_m=30, radius_km=8, array=array)
+    azimuths, elevations = np.linspace(-100, 100, 1500), np.sin(np.linspace(0, 9, 1500)) * 4 - 4
+    fields = 6 * np.cos(np.linspace(0, 20, 1500))
+    gains_db = panel.gain_db(azimuths, elevations)
+    (found,) = panel.strongest(fields, azimuths, elevations, np.array([0]))
+    assert (fields + gains_db)[found] == pytest.approx((fields + gains_db).max(), abs=0.01)
+    assert gains_db.max() <= panel.highest_db
