@@ -86,9 +86,7 @@ def _is_our_own(read: Mail, office: Office) -> bool:
     """Our address alone shows nothing: the registry's scanner sends their letters from it."""
     from_us = read.sender == office.email.lower()
     if ours := OutgoingMail.objects.filter(message_id__in=read.own_ids).first():
-        # A distribution list may have changed the sender; a careless program may reuse our id.
-        same_text = read.text.split()[:200] == ours.body.split()[:200]
-        return (from_us or same_text) and (ours.attachments.exists() or not read.brings_more)
+        return _is_come_back(read, ours, from_us=from_us)
     if read.brings_more or read.passed_on:
         return False
     if from_us and any(may_be_theirs(each, office) for each in read.addressees):
@@ -99,6 +97,16 @@ def _is_our_own(read: Mail, office: Office) -> bool:
         and answers_an_alert(read)
         and (read.automatic or not may_be_an_answer("", read.text))
     )
+
+
+def _is_come_back(read: Mail, letter: OutgoingMail, *, from_us: bool) -> bool:
+    """A distribution list may change the sender, and a careless program may reuse our id."""
+    words, written = read.text.split(), letter.body.split()
+    is_whole = words[: len(written)] == written
+    same_text = is_whole and not may_be_an_answer("", " ".join(words[len(written) :]))
+    enclosed = {file.content for file in read_mail(letter.raw.read()).files} if letter.raw else ()
+    same_files = all(file.content in enclosed for file in read.files if file.is_document)
+    return (from_us or same_text) and same_files
 
 
 def answers_an_alert(mail: Mail | IncomingMail) -> bool:

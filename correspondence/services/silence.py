@@ -57,6 +57,7 @@ def judge_mail(thread: str, period: Period) -> list[Judgement]:
     """What holds the deeming and what was set aside, oldest first."""
     # The tray comes first, so that a mail which is filed meanwhile is still met.
     found = {each.mail.pk: each for each in _unfiled(thread, period)}
+    found = {each.mail.pk: each for each in _filed_elsewhere(period)} | found
     found |= {each.mail.pk: each for each in _filed(thread, period)}
     return sorted(found.values(), key=lambda each: (each.mail.arrived_at, each.mail.pk))
 
@@ -79,6 +80,19 @@ def _filed(thread: str, period: Period) -> Iterator[Judgement]:
             yield Judgement(mail, True, "A delay notice leaves day 0 in doubt")
         else:
             yield Judgement(mail, False, "A delay notice on a letter that did not set day 0")
+
+
+def _filed_elsewhere(period: Period) -> Iterator[Judgement]:
+    """People answer in the thread that they know, so unread mail on other matters is listed."""
+    unread = Filing.objects.filter(reviewed_at=None).values("mail")
+    mails = IncomingMail.objects.filter(
+        pk__in=unread,
+        kind=Kind.MESSAGE,
+        arrived_at__gte=period.since.replace(microsecond=0),
+        arrived_at__lt=period.until,
+    )
+    for mail in mails.defer("text"):
+        yield Judgement(mail, False, "It waits for review under another matter")
 
 
 def _unfiled(thread: str, period: Period) -> Iterator[Judgement]:

@@ -1,19 +1,22 @@
 import socket
 from datetime import UTC, date, datetime, timedelta, timezone
+from types import SimpleNamespace
 
 import pytest
 
 from correspondence import imap as protocol
-from correspondence import servers
-from correspondence.models import Alert, IncomingMail
+from correspondence import servers, threads
+from correspondence.models import Alert, Filing, IncomingMail
 from correspondence.services import mailbox
 from correspondence.services.mailbox import mailbox_status, read_mailbox
 from office.models import Office
 from tests.correspondence.conftest import NOW
 from tests.correspondence.test_sorting import DAY, END, SECOND, doubts
+from tests.support.desk import outcomes
 from tests.support.mail import message
 
 pytestmark = pytest.mark.usefixtures("owner")
+REAL_KINDS = dict(threads._kinds)
 
 
 def stored():
@@ -158,3 +161,61 @@ def test_a_bad_url_is_shown_without_its_password(settings):
     settings.IMAP_URL = "pop3://a:secret@127.0.0.1"
     read_mailbox()
     assert mailbox_status().error.startswith("IMAP_URL must start with")
+
+
+@pytest.mark.parametrize("fault", [protocol.Declined("NO"), ConnectionResetError()])
+def test_a_mail_that_is_withheld_for_good_alone_is_tried_again_and_the_alert_stays(
+    imap, monkeypatch, time_machine, fault
+):
+    for _ in range(7):
+        imap.deliver(message())
+    fetch, asked, seconds = protocol.Session.fetch, [], [0]
+
+    def slowly(session, uid):
+        asked.append(uid)
+        seconds[0] += 15
+        if uid == asked[0]:
+            raise fault
+        return fetch(session, uid)
+
+    monkeypatch.setattr(protocol.Session, "fetch", slowly)
+    monkeypatch.setattr(mailbox, "time", SimpleNamespace(monotonic=lambda: seconds[0]))
+    time_machine.move_to(END)
+    for _ in range(5):
+        read_mailbox()
+        assert mailbox_status().error and Alert.objects.get().cleared_at is None
+    assert len(stored()) == 6 and len([uid for uid in asked if uid != asked[0]]) == 6
+    assert asked.count(asked[0]) > 1 and "mailbox" in doubts()[0]
+    with imap.client() as client:  # a person takes it out of the folder
+        client.select()
+        client.uid("STORE", str(asked[0]), "+FLAGS", r"(\Deleted)")
+        client.expunge()
+    read_mailbox()
+    assert mailbox_status().error == "" and Alert.objects.get().cleared_at
+
+
+def test_a_bad_reply_to_one_fetch_ends_only_that_command(imap):
+    imap.deliver(raw := message())
+    with protocol.connect(servers.parse_server("IMAP_URL", imap.url)) as session:
+        session.examine("INBOX")
+        with pytest.raises(protocol.Declined):
+            session.fetch("no-number")
+        assert session.fetch(session.uids(after=0, since=NOW)[0])[1] == raw
+
+
+def test_a_withheld_mail_holds_the_deeming_and_later_mail_is_still_filed(desk, imap, monkeypatch):
+    monkeypatch.setattr(threads, "_kinds", REAL_KINDS)
+    request, fetch, asked = desk.send(), protocol.Session.fetch, []
+    imap.deliver(message("Offer", sender="sales@shop.example"))
+    imap.deliver(message("Automatic reply: x", "Away.", In_Reply_To=request.mail.message_id))
+
+    def all_but_the_first(session, uid):
+        asked.append(uid)
+        return fetch(session, uid + 1000 * (uid == asked[0]))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(protocol.Session, "fetch", all_but_the_first)
+        desk.sweep(66)
+    assert outcomes(request) == {"A": "unanswered"} and Filing.objects.count() == 1
+    desk.sweep()
+    assert outcomes(request) == {"A": "deemed"}

@@ -1,3 +1,4 @@
+import asyncio
 import socket
 from email import message_from_bytes, policy
 
@@ -18,7 +19,9 @@ class SmtpServer:
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.envelopes = []
         self.refusals = {}  # address -> the reply to RCPT
-        self.data_reply = "250 OK"
+        self.sender_reply = self.data_reply = "250 OK"
+        self.data_seconds = 0  # between keeping a mail and saying so
+        self.hangs_up = False  # in place of saying so
         self.mailboxes = {}  # address -> the ImapServer that gets its mail
         self._options = options
         self._controller = None
@@ -32,6 +35,11 @@ class SmtpServer:
             self._controller.stop()
         self._controller = None
 
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self.sender_reply.startswith("250"):
+            envelope.mail_from = address
+        return self.sender_reply
+
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refusals:
             return self.refusals[address]
@@ -43,6 +51,10 @@ class SmtpServer:
             self.envelopes.append(envelope)
             for address in self.mailboxes.keys() & envelope.rcpt_tos:
                 self.mailboxes[address].deliver(envelope.original_content)
+        if self.data_seconds:
+            await asyncio.sleep(self.data_seconds)
+        if self.hangs_up:
+            server.transport.abort()
         return self.data_reply
 
     def to(self, address):
