@@ -55,8 +55,8 @@ class Session:
         """When a message arrived, and its bytes."""
         try:
             status, answer = self._client.uid("FETCH", str(uid), "(INTERNALDATE BODY.PEEK[])")
-        except self._client.abort:
-            raise
+        except (OSError, self._client.abort) as error:
+            raise MailboxError(f"The server hung up over message {uid}: {_words(error)}") from error
         except self._client.error as error:  # BAD ends the command, not the session (7.1.3)
             status, answer = "BAD", [_words(error).encode()]
         self._client.response("FETCH")  # what came before a NO must not pass for the next message

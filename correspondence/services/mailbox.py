@@ -133,10 +133,11 @@ class _FolderReader:
                 self._note(uid, withheld=False)
             self._read([uid for uid in earlier if uid in there])
         if withheld := self._row.values_list("withheld_uids", flat=True).first():
-            raise imap.Declined(
-                f"{len(withheld)} mail(s) in {self._name} cannot be fetched, the first with UID "
-                f"{min(withheld)}. Other mail is still read. {self._reason}".strip()
-            )
+            raise imap.Declined(f"{self._trouble(withheld)} {self._reason}".strip())
+
+    def _trouble(self, uids: list[int]) -> str:
+        listed = ", ".join(map(str, sorted(uids)[:10]))
+        return f"Mail in {self._name} cannot be fetched (UID {listed}). Other mail is still read."
 
     def _read(self, uids: list[int]) -> None:
         for uid in uids:
@@ -149,9 +150,9 @@ class _FolderReader:
                 self._note(uid, withheld=True)
                 self._reason = str(error)
                 continue
-            except Exception:  # some servers hang up over a damaged message, each time
+            except imap.MailboxError as error:  # Dovecot hangs up over a damaged mail, each time
                 self._note(uid, withheld=True)
-                raise
+                raise imap.MailboxError(f"{self._trouble([uid])} {error}") from error
             if arrived_at.year > timezone.now().year + 10:  # no arrival; a program copied it in so
                 arrived_at = timezone.now()
             if arrived_at >= self._folder.read_from:

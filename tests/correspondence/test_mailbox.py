@@ -163,9 +163,9 @@ def test_a_bad_url_is_shown_without_its_password(settings):
     assert mailbox_status().error.startswith("IMAP_URL must start with")
 
 
-@pytest.mark.parametrize("fault", [protocol.Declined("NO"), ConnectionResetError()])
+@pytest.mark.parametrize("hangs_up", [False, True])
 def test_a_mail_that_is_withheld_for_good_alone_is_tried_again_and_the_alert_stays(
-    imap, monkeypatch, time_machine, fault
+    imap, monkeypatch, time_machine, hangs_up
 ):
     for _ in range(7):
         imap.deliver(message())
@@ -174,16 +174,17 @@ def test_a_mail_that_is_withheld_for_good_alone_is_tried_again_and_the_alert_sta
     def slowly(session, uid):
         asked.append(uid)
         seconds[0] += 15
-        if uid == asked[0]:
-            raise fault
-        return fetch(session, uid)
+        if uid == asked[0] and hangs_up:
+            protocol._hang_up(session._client)
+        return fetch(session, uid + 1000 * (uid == asked[0]))
 
     monkeypatch.setattr(protocol.Session, "fetch", slowly)
     monkeypatch.setattr(mailbox, "time", SimpleNamespace(monotonic=lambda: seconds[0]))
     time_machine.move_to(END)
     for _ in range(5):
         read_mailbox()
-        assert mailbox_status().error and Alert.objects.get().cleared_at is None
+        assert f"(UID {asked[0]})" in mailbox_status().error
+        assert Alert.objects.get().cleared_at is None
     assert len(stored()) == 6 and len([uid for uid in asked if uid != asked[0]]) == 6
     assert asked.count(asked[0]) > 1 and "mailbox" in doubts()[0]
     with imap.client() as client:  # a person takes it out of the folder

@@ -15,6 +15,7 @@ from office.access import Role
 from office.errors import Conflict, Refused
 from office.models import Office
 from office.services.history import history_of
+from tests.borderband.api.caller import Caller, token_of
 from tests.support import outlook
 from tests.support.desk import alerts, day, fresh, outcomes
 from tests.support.mail import message
@@ -118,7 +119,9 @@ HOLDING = {
     "a receipt with an error": receipt("processed/error"),
     "a receipt with an objection": receipt("displayed", "We do not agree."),
     "them in Sender": message("Kiri", "Tere", sender=STRANGER, Sender=THEIRS),
-    "them second in Reply-To": message("Kiri", "x", sender=STRANGER, Reply_To=f"a@b.example, {THEIRS}"),
+    "them second in Reply-To": message(
+        "Kiri", "x", sender=STRANGER, Reply_To=f"a@b.example, {THEIRS}"
+    ),
     "them in Cc": message("Kiri", "Tere", sender=STRANGER, Cc=THEIRS),
     "a link to them": message("Kiri", "https://docs.est.example/d/1", sender=STRANGER),
     "their mail as .msg": message("Kiri", "Tere", sender=STRANGER, files={"a.msg": FORWARDED}),
@@ -126,17 +129,23 @@ HOLDING = {
     "a scan with no reference": message("Scan 0042", "", sender=OURS, files=SCAN),
     "a scan from the copier": message("Scan", "", sender="copier@lva.example", files=SCAN),
     "a note from our address": message("@REF@", "Their letter is in the registry.", sender=OURS),
-    "a colleague's news under an alert": message("Re: [Borderband] @REF@", "They object.", sender=STAFF),
+    "a colleague's news under an alert": message(
+        "Re: [Borderband] @REF@", "They object.", sender=STAFF
+    ),
     "a program's scan under an alert": message(
         "Re: [Borderband] @REF@", "", sender=STAFF, files=SCAN, Auto_Submitted="auto-generated"
     ),
     "a bounce in an unknown language": message("Hiba", "Nem.", sender=GATEWAY),
-    "a filter with no return path": message("Blocked", "Policy.", sender=STRANGER, Return_Path="<>"),
+    "a filter with no return path": message(
+        "Blocked", "Policy.", sender=STRANGER, Return_Path="<>"
+    ),
     "a gateway's own words": message("Notice", "554 5.7.1 No.", sender="noreply@gateway.example"),
-    "a bounce from behind their address": bounce("inner@host.example", "Message-ID: <x@relay.example>"),
+    "a bounce from behind their address": bounce(
+        "inner@host.example", "Message-ID: <x@relay.example>"
+    ),
     "a bounce with our subject cut": bounce("inner@host.example", "Subject: Coordination req"),
     "a delay on nothing": case("report-no-returned-mail").replace(b"failed", b"delayed"),
-}  # fmt: skip
+}
 PASSING = {
     "Exchange's out-of-office": message(
         "Automatic reply: @REF@", "Write to the desk.", Auto_Submitted="auto-generated", **IN_THREAD
@@ -209,7 +218,22 @@ def test_an_auto_reply_that_an_officer_files_by_hand_waits_for_review(desk):
     assert unreviewed().count() == 1
 
 
-def test_the_page_and_the_api_list_both_sides_before_day_65_and_overrule(desk, sign_in):
+def test_the_api_lists_both_sides_and_overrules(desk):
+    request, api = desk.send(), Caller(token_of("officer"))
+    for name in ("address-closed", "bounce-no-id"):
+        desk.receive(on(request, case(name)))
+    listed = api.rows(f"requests/{request}/silence/")
+    assert [(each["kind"], each["holds"]) for each in listed] == [
+        ("auto_reply", False),
+        ("bounce", True),
+    ]
+    for each in listed:
+        body = {"holds": not each["holds"], "reason": "I have read it."}
+        answer = api.post(f"requests/{request}/silence/{each['id']}/overrule/", **body)
+        assert answer["holds"] is body["holds"]
+
+
+def test_the_page_lists_both_sides_before_day_65_and_overrules(desk, sign_in):
     request = desk.send()
     for name in ("address-closed", "hosted-record-system"):
         desk.receive(on(request, case(name)))
