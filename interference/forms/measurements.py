@@ -15,7 +15,7 @@ from stations.files.options import CHOICES, ReadOptions
 from stations.files.problems import Column, FileError
 from stations.files.words import tidy
 
-_ANSWERS = ("sheet", "encoding", "decimal")
+_ANSWERS = ("sheet", "encoding", "decimal", "grid")
 _IGNORE = "-"
 
 
@@ -74,8 +74,9 @@ class RemoveForm(RevisionForm):
 def options_in(data: QueryDict) -> ReadOptions:
     """The answers that `AnswersForm` posts. One that was not offered is no answer."""
     answers: dict[str, Any] = {option: data.get(option, "") for option in _ANSWERS}
-    if answers["decimal"] not in CHOICES["decimal"]:
-        answers["decimal"] = ""
+    for option in answers.keys() & CHOICES.keys():
+        if answers[option] not in CHOICES[option]:
+            answers[option] = ""
     chosen = zip(data.getlist("heading"), data.getlist("meaning"), strict=False)
     columns = {key: "" if name == _IGNORE else name for key, name in chosen if name}
     return ReadOptions(**answers, columns=columns)

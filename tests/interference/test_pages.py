@@ -96,6 +96,15 @@ def test_the_readers_question_is_answered_on_the_page(sign_in):
     assert complaint.measurements.get().field_dbuvm == 41.5
 
 
+def test_the_grid_of_measurements_in_metres_is_asked_for_on_the_page(sign_in):
+    client, complaint = sign_in(Role.ENGINEER), our_complaint(())
+    asked = upload(client, complaint, "Easting,Northing,height,field\n442730,6403560,3,41.5\n")
+    assert "more than one grid" in asked.text
+    stored = {"do": "stored", "stored": hidden(asked, "stored"), "revision": complaint.revision}
+    client.post(complaint.url("measurements"), stored | {"grid": "utm35"})
+    assert complaint.measurements.get().longitude == pytest.approx(26.037, abs=0.01)
+
+
 def test_a_files_errors_are_shown_by_row(sign_in):
     client, complaint = sign_in(Role.ENGINEER), our_complaint(())
     response = upload(client, complaint, "lat,lon,height,field\n57.77,26.037,3,<b>\n")
