@@ -31,6 +31,7 @@ def verdict_label(verdict: str) -> str:
 
 @register.simple_tag
 def verdict_badge(verdict: str) -> str:
+    """Deprecated: it names no neighbour and hides a doubt. Use `cell_verdict`."""
     return badge(verdict_label(verdict), Verdict(verdict).tone)
 
 

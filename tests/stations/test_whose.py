@@ -11,7 +11,9 @@ from stations.files.reader import read_cells_file
 from stations.models import Cell
 from stations.services.cells import edit_cell
 from stations.services.comparison import compare_cells
+from stations.services.exports import export
 from stations.services.foresight import consequences_of
+from stations.services.imports import import_file
 from stations.services.other_party import remove_their_cells, save_their_cells
 from stations.services.whose import cells_in_doubt, say_whose
 from tests.support.cells import cell_data
@@ -179,3 +181,10 @@ def test_the_first_steps_lead_to_a_request_and_change_no_later_verdict(party, pe
     assert [stored(cell.data).latest_check_id for cell in real] == [c.latest_check_id for c in real]
     assert not Cell.objects.filter(unsynchronised_at_border=True).exists()
     assert {"LVA": "TRY-LV-1", "EST": "TRY-EE-1"}[party] in drafted()
+
+
+def test_an_export_with_namesakes_imports_again_unchanged():
+    register(estonian(), estonian(**IN_TARTU), cell_data())
+    content = b"".join(export(Cell.objects.all(), "cells.csv"))
+    imported = import_file(name="cells.csv", content=content, actor=ENGINEER)
+    assert (imported.new_count, imported.changed_count, imported.unchanged_count) == (0, 0, 3)
