@@ -11,7 +11,7 @@ from stations.files.problems import Column, Problem, Question, quoted, rows_coun
 from stations.files.qualifiers import qualifiers_in
 from stations.files.sources import first_of
 from stations.files.table import Numbers, Table
-from stations.files.words import NO, YES, is_blank, squash
+from stations.files.words import NO_WORDS, YES_WORDS, is_blank, squash
 from stations.files.writer import TILTS, all_negative, plain_text
 
 _MECHANICAL, _ELECTRICAL = TILTS
@@ -19,7 +19,6 @@ _TOTAL, _ADDITIONAL, _ELEVATION = "total_tilt_deg", "additional_tilt_deg", "elev
 _NO_AZIMUTH = ("omni", "omnidirectional", "nd", "nevirziena", "ringsuunaline")
 _OMNI = re.compile(r"(?<!non)(?<!not)omni|nevirz|ringsuun|^(o|nd|nondirectional|isotropic)$")
 _ACTIVE = re.compile(r"aas|aau|active(antenna)?|m(assive)?mimo")
-_YES, _NO = (set(map(squash, words.split("|"))) for words in (YES, NO))
 _SAME_DEG = 0.11
 _STEEPEST_USUAL_DEG = 20
 
@@ -51,10 +50,10 @@ def _omni_words(column: Column, texts: set[str]) -> set[str]:
     marks: set[str] = set()
     if "omni" in heading:
         # Licence lists have D for directional and N for non-directional.
-        is_letter = not words & _YES and ("d" in words or "indicator" in heading)
-        marks = _YES | {"n"} if is_letter else _YES
+        is_letter = not words & YES_WORDS and ("d" in words or "indicator" in heading)
+        marks = YES_WORDS | {"n"} if is_letter else YES_WORDS
     elif "direct" in heading:
-        marks = _NO
+        marks = NO_WORDS
     return {text for text in texts if squash(text) in marks or _OMNI.search(squash(text))}
 
 

@@ -14,7 +14,7 @@ from stations.files.options import CHOICES
 from stations.files.problems import Column, Problem, Question, quoted, rows_counted
 from stations.files.table import Table
 from stations.files.units import MOBILE_RANGES_MHZ
-from stations.files.words import NO, YES, is_blank, squash
+from stations.files.words import NO_WORDS, YES_WORDS, is_blank, squash
 from stations.files.writer import plain_text
 
 _CHECKED = set(get_args(Technology))  # an arrangement is about all of these, within its band
@@ -30,7 +30,6 @@ _IN_USE = re.compile(
     r"activ|onair|^on$|live|inservice|inuse|operat|plan|propos|new|exist|unlocked|enabled|approv|"
     r"grant|valid|built|construct|integrat|^ok$|aktiv|darb|ekspluat|jaun|aktiiv|toos|kasutus|kehtiv"
 )
-_YES, _NO = (set(map(squash, words.split("|"))) for words in (YES, NO))
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,7 +133,7 @@ def leave_out_unwanted(table: Table) -> None:
     hidden = {index for index, row in enumerate(table.rows) if row in table.hidden_rows}
     _settle(table, "hidden_rows", hidden, "hidden, by a filter or by hand")
     for column in table.columns("in_service"):  # "On air" may hold a date, or yes and no
-        if column.samples and {squash(text) for text in column.samples} <= _YES | _NO:
+        if column.samples and {squash(text) for text in column.samples} <= YES_WORDS | NO_WORDS:
             column.field = "status"
     inactive: set[int] = set()
     marks: list[str] = []
@@ -147,7 +146,11 @@ def leave_out_unwanted(table: Table) -> None:
 
 def _inactive_words(table: Table, column: Column) -> set[str]:
     texts = {plain_text(value) for value in table.values(column) if not is_blank(value)}
-    off, on = (_YES, _NO) if _OUT_OF_USE.search(squash(column.heading)) else (_NO, _YES)
+    off, on = (
+        (YES_WORDS, NO_WORDS)
+        if _OUT_OF_USE.search(squash(column.heading))
+        else (NO_WORDS, YES_WORDS)
+    )
     words = {text for text in texts if squash(text) in off or _OUT_OF_USE.search(squash(text))}
     unknown = [t for t in texts - words if squash(t) not in on and not _IN_USE.search(squash(t))]
     if unknown:

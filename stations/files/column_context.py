@@ -7,12 +7,15 @@ from stations.files import units
 from stations.files.headers import Field, Headings, unit_in
 from stations.files.problems import Column, Question, quoted
 from stations.files.qualifiers import TENTHS, hints_at_part_of_block, qualifiers_in
-from stations.files.words import squash
+from stations.files.units import SPELLINGS
+from stations.files.words import is_blank, squash
 
 UNIT = "unit"  # the field of a column that holds another column's unit
 
 _UNIT_WORD = re.compile(r"(?i)units?(?: of| for)?|uom|m[eē]rvien[iī]ba|m[oõ]+t[uü]hik|[uü]hik")
 _KIND_WORD = re.compile(r"(?i)type|ref(?:erence)?")  # "Gain type" may hold dBi or dBd
+_GAIN_REFERENCES = {"i": "dBi", "isotropic": "dBi", "d": "dBd", "dipole": "dBd"}
+_POWER_WORDS = ("power", "pwr", "jauda", "jaudas", "voimsus", "voimsuse")
 _RECEIVING = r"\b(uplink|ul|rx|receive[rd]?|reception|ue|terminal)\b"
 # Above a column of that field, these words say that it holds something else.
 _OTHER_MEANINGS = {
@@ -77,12 +80,15 @@ def about_tenths(column: Column, cause: str, unit: str, whole: str, tenths: str)
 def is_answer_for(field: Field, unit: str) -> bool:
     """Whether this may follow the colon in "field:unit"."""
     said = qualifiers_in(unit)
+    rest = squash(said.rest)
     fits = field.quantity is units.POWER or not (said.per or said.share)
-    return bool(field.units) and fits and (not squash(said.rest) or bool(unit_in(said.rest, field)))
+    return bool(field.units) and fits and (not rest or SPELLINGS.get(rest) in field.units)
 
 
 def in_unit(column: Column, field: Field, text: str) -> Column | None:
     """The column as it is in the rows whose unit is `text`. None if that is no unit of it."""
+    if field.quantity is units.GAIN:
+        text = _GAIN_REFERENCES.get(squash(text), text)
     if not is_answer_for(field, text):
         return None
     said = qualifiers_in(text)
@@ -95,30 +101,38 @@ def in_unit(column: Column, field: Field, text: str) -> Column | None:
     )
 
 
-def columns_measured_in(column: Column, columns: list[Column], headings: Headings) -> list[Column]:
-    """The columns whose unit this one holds, by its heading or else by standing next to them."""
+def columns_measured_in(
+    column: Column, columns: list[Column], headings: Headings
+) -> list[Column] | None:
+    """The columns whose unit this one holds. None if it holds units, but it is not clear whose."""
     name, says_unit = _UNIT_WORD.subn(" ", column.heading)
     name = _KIND_WORD.sub(" ", name)
     if name == column.heading and column.field != UNIT:
         return []
-    numeric = [each for each in columns if each.field and headings.fields[each.field].units]
+    fields = {c.index: headings.fields[c.field] for c in columns if c.field}
+    numeric = [each for each in columns if each.field and fields[each.index].units]
+    texts = [text for text in column.samples if not is_blank(text)]
+    fitting = [c for c in numeric if any(in_unit(c, fields[c.index], text) for text in texts)]
     stem, match = squash(name), headings.match(name.strip(" _"))
     named = [
         each
         for each in numeric
         if stem and (squash(each.heading) == stem or (match and match.field.name == each.field))
     ]
-    if named and says_unit:
-        return named
-    fitting = [
-        each
-        for each in named or numeric
-        if any(is_answer_for(headings.fields[each.field], text) for text in column.samples)
-    ]
     if named or not (says_unit or column.field == UNIT):
-        return named and fitting
-    if any(squash(each.heading) == stem and not each.field for each in columns if stem):
-        return []  # the unit of a column that is not used
-    beside = [each for each in fitting if each.index == column.index - 1]
-    unitless = [each for each in fitting if not each.unit]
-    return beside if beside and not stem else unitless or beside
+        return [each for each in named if says_unit or each in fitting]
+    before = [each for each in fitting if each.index < column.index][-1:]
+    if column.chosen:
+        return before
+    if match or any(squash(each.heading) == stem for each in columns if stem):
+        return []  # the unit of something that is not used
+    if stem in _POWER_WORDS:
+        powers = [each for each in fitting if fields[each.index].quantity is units.POWER]
+        return [each for each in powers if not each.unit] or powers
+    if stem:
+        found = [each for each in fitting if stem in squash(each.heading + each.field)]
+    elif before and before[0].index == column.index - 1:
+        found = before
+    else:
+        found = fitting if len(fitting) == 1 else []
+    return found or (None if fitting else [])

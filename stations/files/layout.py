@@ -187,11 +187,15 @@ class Arranger:
         for column in found.columns if UNIT in self._headings.fields else ():
             if column.field == UNIT or (not column.field and self._choice(column.key) is None):
                 measured = columns_measured_in(column, found.columns, self._headings)
-                for other in measured:
-                    other.unit_index = column.index
                 column.field = UNIT if measured else ""
-                if measured:
+                if measured is None:
+                    text = f"Does the column {quoted(column.key)} give the unit of the one before?"
+                    found.questions.append(Question("columns", f"{text} Its field is then unit."))
+                    column.asked_about = True
+                elif measured:
                     column.note = f"The unit of {' and '.join(each.key for each in measured)}"
+                    for other in measured:
+                        other.unit_index = column.index
 
     def _ask_about_columns(self, found: Arranged) -> None:
         keys = {squash(column.key) for column in found.columns}

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 from stations.files import limits, units
 from stations.files.column_context import in_unit
 from stations.files.dates import AmbiguousDate, date_order, parse_date
+from stations.files.decimal_marks import DecimalMarks
 from stations.files.headers import Field, Headings, unit_in
 from stations.files.layout import Arranger
-from stations.files.numbers import AmbiguousNumber, decimal_marks, parse_number
+from stations.files.numbers import AmbiguousNumber, parse_number
 from stations.files.options import CHOICES, ReadOptions
 from stations.files.problems import Column, FileError, Layout, Problem, Question, quoted
 from stations.files.sheets import Origin, Sheet, Unreadable
@@ -79,7 +80,7 @@ class Table:
         self.layout = Layout(found.columns, sheet.name, sheet.names)
         self.hidden_rows, self.origins = sheet.hidden_rows, sheet.origins
         self.warnings = sheet.warnings + found.warnings
-        self._name, self._fields, self._delimiter = name, fields, sheet.delimiter
+        self._name, self._fields = name, fields
         self._problems = sheet.problems + found.problems
         self._questions = sheet.questions + found.questions
         self._values = {
@@ -90,6 +91,12 @@ class Table:
         self._columns = list(found.columns)
         for field, text in options.values.items():
             self._fill(field, text)
+        numbers = {
+            column.index: (quantity, self._values[column.index])
+            for column in found.columns
+            if column.field and (quantity := fields[column.field].quantity)
+        }
+        self._marks = DecimalMarks(numbers, sheet.delimiter, options.decimal)
         self._doubted = found.doubted
         self._required: set[str] = set()
         self._faulty: set[tuple[int, str]] = set()
@@ -235,7 +242,7 @@ class Table:
         return self.read_by_row(field, parser, adjust) if adjust else self.read(field, parser)
 
     def number_parser(self, column: Column) -> Callable[[Value], float]:
-        return partial(self._number, column, self._marks(column))
+        return partial(self._number, column, self._marks.of(column.index))
 
     def read(self, field: str, parser: Callable[[Column], Parse[T]]) -> list[T | None]:
         return self._merged(field, lambda column: self._parse_column(column, parser))
@@ -264,37 +271,6 @@ class Table:
                 if value is None:
                     self.error(index, field, "a value is required")
         return merged
-
-    def _marks(self, column: Column) -> tuple[str, str]:
-        """The decimal and the thousands marks for a number such as 1,234 in this column."""
-        if self.options.decimal:
-            return (".", ",") if self.options.decimal == "point" else (",", ".")
-        marks = self._marks_used.get(column.index) or self._file_marks(coordinates=False)
-        everywhere = self._file_marks(coordinates=True)
-        if marks == {"."} or (self._delimiter == "," and everywhere <= {"."}):
-            return ".", ","
-        if marks == {","}:
-            # Both countries set off thousands with spaces, and 1.5 W is as likely as 1500 W.
-            return ",", "" if self._fields[column.field].quantity is units.POWER else "."
-        # Coordinates are often pasted in from elsewhere, so they never make a mark the thousands'.
-        return (min(everywhere) if len(everywhere) == 1 else ""), ""
-
-    def _file_marks(self, coordinates: bool) -> set[str]:
-        return {
-            mark
-            for column in self.layout.columns
-            if column.field
-            for mark in self._marks_used.get(column.index, ())
-            if coordinates or self._fields[column.field].quantity is not units.COORDINATE
-        }
-
-    @cached_property
-    def _marks_used(self) -> dict[int, set[str]]:
-        return {
-            column.index: decimal_marks(set(self._values[column.index]))
-            for column in self._columns
-            if column.field and self._fields[column.field].quantity
-        }
 
     def _number(self, column: Column, marks: tuple[str, str], value: Value) -> float:
         quantity = self._fields[column.field].quantity or units.COUNT

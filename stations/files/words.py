@@ -76,4 +76,5 @@ class Vocabulary(Generic[T]):
 
 YES = "yes|y|true|t|1|x|jā|j|ir|patiess|jah|tõene"
 NO = "no|n|false|f|0|nē|nav|aplams|ei|e|väär"
+YES_WORDS, NO_WORDS = (set(map(squash, words.split("|"))) for words in (YES, NO))
 YES_OR_NO = Vocabulary("yes or no", {True: YES, False: NO})

@@ -5,6 +5,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
+from stations.templatetags.cells import margin
 from tests.borderband.test_main_job import text_in
 from tests.stations.files.test_cases import CASES, margins
 from tests.support.browser import chromium_page
@@ -73,14 +74,14 @@ def test_three_sheets_and_a_zip_become_a_request_with_the_margins_of_the_plain_f
             (mail,) = wait_until(lambda: mail_server.to(THEIRS))
 
     files = attachments_of(mail)
-    pdf = text_in(files["LVA-2027-0001-request.pdf"]).replace("−", "-")
+    pdf = text_in(files["LVA-2027-0001-request.pdf"])
     twin = margins("exports/plain-with-patterns.csv", "--patterns patterns")
     twin = dict(zip(("EX1_1(0)", "EX1_2(0)", "EX2_1(0)", "EX2_2(0)"), twin, strict=True))
     over = {cell: margin_db for cell, margin_db in twin.items() if margin_db < 0}
     assert over
     assert [cell for cell in twin if cell in pdf] == list(over)
     for margin_db in over.values():
-        assert f"{margin_db:.1f}" in pdf
+        assert margin(margin_db) in pdf
     (sent,) = (content for name, content in files.items() if name.endswith(".csv"))
     (tmp_path / "sent.csv").write_bytes(sent)
     assert margins(tmp_path / "sent.csv", "--patterns zipped") == list(over.values())
