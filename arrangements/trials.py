@@ -59,6 +59,7 @@ class Trial:
 
 
 def trials_of(cell: CellData, standing: Standing, context: Context, *, aas: bool) -> list[Trial]:
+    """Deprecated: `trials_for` takes the emissions of any reading."""
     return trials_for(cell, standing, context, emissions_of(cell, context, aas=aas))
 
 
