@@ -165,14 +165,23 @@ def derive(
         if entry.pk in retracted or entry.kind == Kind.RETRACTION:
             continue
         if entry.mail_id in cancelled_mail:
-            # A letter that never left says nothing, and a request that never left is undelivered.
-            if entry.kind == Kind.QUEUED:
-                _start_afresh(course, failed=True)
+            _never_left(course, entry)
         elif entry.assignment_id:
             _enter_on_assignment(course, course.records[entry.assignment_id], entry)
         else:
             _enter_on_request(course, entry)
     return course
+
+
+def _never_left(course: Course, entry: RequestEntry) -> None:
+    """A cancelled request is undelivered, and a cancelled reminder is due again.
+
+    Any other letter that was cancelled says nothing.
+    """
+    if entry.kind == Kind.QUEUED:
+        _start_afresh(course, failed=True)
+    elif entry.kind == Kind.REMINDER_QUEUED:
+        course.sending.reminder_id = None
 
 
 def _enter_on_assignment(course: Course, record: Record, entry: RequestEntry) -> None:

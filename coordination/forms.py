@@ -179,21 +179,24 @@ class DecisionsForm(StepForm):
 class ReplyForm(DecisionsForm):
     replied_on = forms.DateField(label=_("Date the reply was received"), widget=DateInput)
     corrects = forms.NullBooleanField(
-        label=_("If another reply has been recorded"),
+        label=_("Does this reply replace the one that counts?"),
         widget=forms.RadioSelect(
             choices=[
-                ("", _("The later one counts. Ask me if this one would change nothing.")),
-                ("true", _("This one corrects or ends it, whatever the dates.")),
-                ("false", _("The later one counts. Just file this one if it changes nothing.")),
+                ("true", _("Yes. It counts, whatever its date.")),
+                ("false", _("No. Only file it.")),
             ]
         ),
-        initial="",
     )
     reason = _words(
         _("Reason for overturning"),
         required=False,
         help_text=_("Needed only if a reply in time comes to light after the deeming."),
     )
+
+    def own_fields(self) -> list[forms.BoundField]:
+        """The question is shown only once it has arisen."""
+        asked = self.has_error("corrects") or "corrects" in self.data
+        return [each for each in super().own_fields() if asked or each.name != "corrects"]
 
 
 class AnswerForm(DecisionsForm):

@@ -53,6 +53,8 @@ def _reminder(request: Request, by_key: dict[str, Term]) -> str:
     if request.is_incoming:
         due = request.today <= (request.reminder_on or date.max)
         return _("Our reply is due") if due else _("Our reply is overdue")
+    if request.clock and not request.clock.in_time(request.today):
+        return _("None was sent")
     if outlasts(request, by_key, request.reminder_on):
         return _("None goes: the arrangement has ended")
     return _("Written, not yet sent") if request.reminder_id else _("Goes if no reply has come")

@@ -81,7 +81,7 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
         yield "Under the strict reading the period cannot end until a reminder arrives."
     if is_misaddressed(request):
         yield (
-            "The request went to none of the other Party's present addresses. Send it again, or "
+            "The request reached none of the other Party's present addresses. Send it again, or "
             "confirm day 0 if it did arrive."
         )
     if any(

@@ -14,6 +14,7 @@ from coordination.services.steps import (
     deemed_of,
     locked,
     log,
+    next_step,
     overturned_among,
     require_reason,
     running_clock,
@@ -147,7 +148,8 @@ def resend_reminder(
         raise Refused(_("No reminder goes once the last day has ended."))
     if deemed_of(request):
         require_reason(reason)
-        _overturn(request, Kind.OVERTURNED, "", reason, actor)
+        # It shares the new reminder's step, so that a retraction takes back both.
+        _overturn(request, Kind.OVERTURNED, next_step(request, "reminder"), reason, actor)
     elif not request.is_running:
         raise Refused(_("Nothing is left unanswered."))
     settle(request)

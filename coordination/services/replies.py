@@ -7,11 +7,12 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
 from coordination.derivation import Record
-from coordination.models import Assignment, Request
+from coordination.models import Assignment, Proposal, Request
 from coordination.services.entries import Kind, course_of, enter_all, entry_of
 from coordination.services.steps import (
     chosen,
@@ -23,7 +24,7 @@ from coordination.services.steps import (
     settle,
 )
 from coordination.services.telling import announce_overturning
-from coordination.status import ANSWERS, Decision, Outcome
+from coordination.status import ANSWERS, COORDINATED, Decision, Outcome
 from correspondence.models import Filing
 from correspondence.services.review import mark_reviewed
 from office.access import Actor, Role
@@ -44,6 +45,16 @@ def decided(request: Request, decisions: Mapping[int, Decision]) -> dict[Assignm
                 _("%s: state the conditions.") % assignment, field=f"note_{assignment.pk}"
             )
     return pairs
+
+
+def standing_proposals() -> QuerySet[Proposal]:
+    """An assignment that has been coordinated since stands until its modification is, too."""
+    outdated = Proposal.objects.filter(
+        outcome=Outcome.WITHDRAWN,
+        assignment__outcome__in=COORDINATED,
+        assignment__successors__isnull=False,
+    )
+    return Proposal.objects.exclude(pk__in=outdated)
 
 
 def summary_of(pairs: Mapping[Assignment, Decision]) -> str:

@@ -9,7 +9,14 @@ from django.utils.translation import gettext as _
 from coordination.models import Assignment, Request, RequestEntry
 from coordination.services.deeming import holds_by_mail, wait_for_officer
 from coordination.services.entries import Kind, course_of, enter_retractions
-from coordination.services.steps import chosen, log, require_reason, settle, take_clock
+from coordination.services.steps import (
+    chosen,
+    is_misaddressed,
+    log,
+    require_reason,
+    settle,
+    take_clock,
+)
 from coordination.services.telling import ask_for_correction
 from coordination.status import Outcome, Status
 from correspondence.models import Filing, OutgoingMail
@@ -132,11 +139,12 @@ def _reopen_mail(request: Request, entries: Sequence[RequestEntry], actor: Actor
 
 
 def _lift_doubtful_deemings(request: Request) -> None:
-    """A deeming comes back when what overturned it is retracted, but not past unread mail."""
+    """A deeming comes back when what overturned it is retracted, unless it is now in doubt."""
     course = course_of(request)
     take_clock(request, course)
     others = request.assignments.exclude(outcome=Outcome.DEEMED).values_list("pk", flat=True)
-    back = [pk for pk in others if course.ruling_on(pk).outcome == Outcome.DEEMED]
-    if back and holds_by_mail(request):
+    back = {pk: it.on for pk in others if (it := course.ruling_on(pk)).outcome == Outcome.DEEMED}
+    end_has_moved = set(back.values()) != {course.ends_on}
+    if back and (end_has_moved or is_misaddressed(request) or holds_by_mail(request)):
         deemings = request.entries.filter(kind=Kind.DEEMED, assignment__in=back, retraction=None)
         enter_retractions(request, deemings)

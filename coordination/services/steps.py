@@ -46,9 +46,9 @@ def first_mail(request: Request) -> OutgoingMail:
 
 
 def is_misaddressed(request: Request) -> bool:
-    """Our mail went to no address that the other Party has now, and nobody says that it arrived."""
+    """Our mail reached no address that the other Party has now, and nobody says that it arrived."""
     mail = request.mail
-    if not (mail and mail.state == mail.State.SENT and request.received_on) or mail.recorded_on:
+    if not (mail and request.received_on) or (mail.recorded_on and mail.state == mail.State.SENT):
         return False
     reached = {each.casefold() for each in mail.reached}
     if reached & {each.casefold() for each in Office.current().peer_addresses}:
@@ -122,6 +122,7 @@ def settle(request: Request) -> None:
         cancel(request.reminder)
     course = course_of(request)
     take_clock(request, course)
+    request.reminder_id = course.sending.reminder_id
     outcomes = _store_rulings(request, course)
     request.answered_on = _store_answers(request, course)
     request.cell_count = len(outcomes)
@@ -156,7 +157,6 @@ def take_clock(request: Request, course: Course) -> None:
     request.received_on, request.extended_to = sending.received_on, sending.extended_to
     request.delivery_failed, request.strict_reading = sending.failed, course.strict
     request.reminded_on, request.reminder_failed = sending.reminded_on, sending.reminder_failed
-    request.reminder_id = sending.reminder_id
 
 
 def _store_rulings(request: Request, course: Course) -> list[str]:

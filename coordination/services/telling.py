@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from coordination.derivation import Ruling
 from coordination.models import Assignment, Document, Request, RequestEntry
 from coordination.services.documents import letter_facts, order_pdf
-from coordination.services.entries import Kind, course_of, enter_all, entry_of
+from coordination.services.entries import Kind, course_of, enter, enter_all, entry_of
 from coordination.services.letters import body_of, queue_letter, text_of
 from coordination.services.steps import deemed_of, log, require_reason, running_clock, settle
 from coordination.status import Decision, Outcome
@@ -196,6 +196,9 @@ def send_correction(
         _note_letter(request, owed, None)
     else:
         _write_correction(request, "correction", owed, reason, step)
+        # If the last day has ended, they learn only now that their silence counts after all.
+        if any(each.outcome == Outcome.UNANSWERED for each in owed):
+            enter(request, Kind.WAIT, day=request.today, step=step)
     settle(request)
 
 

@@ -12,6 +12,7 @@ from coordination.models.theirs import RegisteredCell
 from coordination.sites import sites_of
 from office.templatetags.desk import figure
 from stations.models import Cell
+from stations.services.patterns import PATTERN_COLUMNS
 
 register = template.Library()
 register.filter(sites_of)
@@ -23,9 +24,17 @@ def assignments_of(cell: Cell) -> list[tuple[Assignment, bool]]:
     registered = RegisteredCell.objects.filter(cell_id=cell.pk).values("assignment")
     same = Assignment.objects.filter(Q(cell=cell) | Q(pk__in=registered))
     return [
-        (each, each.request.is_draft or each.is_withdrawn or covers(each.frozen, cell.data))
+        (each, each.request.is_draft or each.is_withdrawn or _covers(each, cell))
         for each in same.select_related("request").order_by("-pk")
     ]
+
+
+def _covers(assignment: Assignment, cell: Cell) -> bool:
+    """On our own cell, another file under a pattern's name ends the cover too."""
+    used = (assignment.result or {}).get("settings", {})
+    digests = {column: getattr(cell, f"{column}_digest") for column in PATTERN_COLUMNS}
+    replaced = any(digest and digest != used.get(column) for column, digest in digests.items())
+    return covers(assignment.frozen, cell.data) and not (assignment.cell_id and replaced)
 
 
 @register.filter

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
 from coordination import forms
-from coordination.models import Proposal, Request
+from coordination.models import Request
 from coordination.services.answers import send_answer
 from coordination.services.arrivals import file_as_no_answer
-from coordination.services.replies import Recorded, enter_reply
+from coordination.services.replies import Recorded, enter_reply, standing_proposals
 from coordination.services.steps import deemed_of
 from coordination.services.withdrawal import withdraw
 from coordination.status import COORDINATED, Decision, Outcome
@@ -35,13 +35,11 @@ def _reply_form(http: HttpRequest, request: Request, filing: Filing | None) -> f
     )
     if not deemed_of(request):
         form.fields["reason"].widget = HiddenInput()
-    if not request.answered_on:
-        form.fields["corrects"].widget = HiddenInput()
     return form
 
 
 def _proposed(request: Request, filing: Filing | None) -> dict[int, Decision]:
-    proposals = Proposal.objects.filter(filing=filing, assignment__request=request)
+    proposals = standing_proposals().filter(filing=filing, assignment__request=request)
     return {each.assignment_id: Decision(Outcome(each.outcome), each.note) for each in proposals}
 
 

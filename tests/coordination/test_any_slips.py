@@ -268,9 +268,10 @@ class OurRequests(Slips):
         return [each for each in mails if not read.filter(mail=each).exists()]
 
     def in_doubt(self, request):
-        """A deeming that unread mail has put in doubt rightly stays overturned."""
+        """A deeming that a mail has put in doubt rightly stays overturned."""
         deemed = request.assignments.filter(outcome="deemed").exists()
-        return deemed and bool(self.possible_replies or unreviewed() or tray())
+        bounced = request.mail.state == "bounced"
+        return deemed and bool(self.possible_replies or unreviewed() or tray() or bounced)
 
     @precondition(lambda self: self.possible_replies)
     @rule()

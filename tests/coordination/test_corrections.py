@@ -200,6 +200,18 @@ def test_an_overturning_for_a_bounced_reminder_can_be_retracted(desk):
     assert (state_of(request), len(desk.letters("Reminder"))) == (before, 1)
 
 
+def test_a_deeming_does_not_come_back_once_a_new_reminder_has_given_them_more_time(desk):
+    Office.objects.update(strict_reading=True)
+    request = deemed(desk)
+    desk.receive(delivery_report(request.reminder), arrived=45)
+    resend_reminder(request=request, **WHY)
+    desk.sweep(70)
+    retract_last(request)
+    desk.sweep()
+    assert (status(request), request.ends_on) == ("reminded", day(90))
+    assert len(desk.letters("Reminder")) == 2
+
+
 def test_they_must_hear_that_our_withdrawal_is_retracted_before_their_silence_counts(desk):
     request = desk.send()
     take_back(request, "A")
@@ -210,6 +222,17 @@ def test_they_must_hear_that_our_withdrawal_is_retracted_before_their_silence_co
     send_correction(request=request, by_other_means=True, **WHY)
     desk.sweep()
     assert (status(request), desk.letters("Correction")) == ("deemed_coordinated", [])
+
+
+def test_a_correction_that_goes_after_the_last_day_deems_nothing_by_itself(desk):
+    request = desk.send()
+    take_back(request, "A")
+    desk.sweep(5)
+    retract_on(request, "A")
+    desk.go(70)
+    send_correction(request=request, **WHY)
+    desk.sweep()
+    assert (outcomes(request), len(desk.letters("Correction"))) == ({"A": "unanswered"}, 1)
 
 
 def test_a_withdrawal_stays_if_the_cell_is_in_a_later_request(desk):

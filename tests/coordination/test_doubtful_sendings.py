@@ -5,8 +5,12 @@ import pytest
 from borderband.clock import confirm_date
 from borderband.sweep import sweep
 from coordination.services.arrivals import file_as_no_answer
-from coordination.services.dates import correct_day_0
-from coordination.services.deeming import deemed_too_early, reopen_early_deemings
+from coordination.services.dates import correct_day_0, extend
+from coordination.services.deeming import (
+    deemed_too_early,
+    let_deeming_go_ahead,
+    reopen_early_deemings,
+)
 from coordination.services.sending import resend_request
 from coordination.services.telling import untold
 from correspondence.models import OutgoingMail
@@ -15,8 +19,10 @@ from office.errors import Refused
 from office.models import Office
 from tests.coordination.test_corrections import WHY, retract_last
 from tests.coordination.test_drafts import standing
+from tests.coordination.test_special_cases import deemed
 from tests.support.cells import cell_data
 from tests.support.desk import alerts, day, fresh, mail_from_them, outcomes, status
+from tests.support.mail import delivery_report
 from tests.support.people import OFFICER, THEIRS
 from tests.support.smtp import text_of
 
@@ -54,9 +60,11 @@ def test_a_request_to_a_mistyped_address_is_held_until_its_arrival_is_confirmed(
     correct_day_0(request=request, received_on=day(0), **WHY)
     retract_last(request)
     assert "present addresses" in fresh(request).hold
-    other = desk.send("B")
+    correct_day_0(request=request, received_on=day(0), **WHY)
     with pytest.raises(Refused, match="Only an undelivered"):
-        resend_request(request=other, actor=OFFICER)
+        resend_request(request=request, actor=OFFICER)
+    let_deeming_go_ahead(request=request, actor=OFFICER)
+    assert request.assignments.get().outcome_on == day(65)
 
 
 def test_a_confirmed_arrival_lets_the_deeming_go_on(desk):
@@ -75,6 +83,14 @@ def test_the_reminder_says_that_an_unreviewed_message_is_being_read(desk, subjec
     text = text_of(desk.letters("Reminder")[0])
     assert "reading the message that reached us on 25 March 2027" in text
     assert "We have no reply" not in text
+
+
+def test_a_request_that_bounced_after_its_deeming_is_not_deemed_again_after_an_extension(desk):
+    request = deemed(desk)
+    desk.receive(delivery_report(request.mail), arrived=1)
+    extend(request=request, ends_on=day(70), **WHY)
+    desk.sweep(71)
+    assert "reached none of" in fresh(request).hold
 
 
 def refused_by_the_server(desk):

@@ -207,6 +207,7 @@ def test_a_refusal_that_would_leave_an_agreement_standing_is_asked_about(
         return officer.post(url("reply", request), form, follow=True).text
 
     entries = request.entries.count()
+    assert 'name="corrects"' not in officer.get(url("reply", request)).text
     assert question in post()
     assert request.entries.count() == entries
     assert "changes nothing for A" in post(corrects="false")

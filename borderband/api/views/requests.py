@@ -9,8 +9,9 @@ from borderband.api.shapes import requests as shapes
 from borderband.api.shapes.common import EventShape, OutgoingMailShape
 from borderband.api.views import mail
 from coordination.filters import RequestFilter
-from coordination.models import Assignment, Proposal, Request, RequestEntry
+from coordination.models import Assignment, Request, RequestEntry
 from coordination.services.archive import archive_of
+from coordination.services.replies import standing_proposals
 from coordination.services.retraction import retractable
 from coordination.services.review import review_draft
 from correspondence.models import Filing, OutgoingMail
@@ -73,7 +74,7 @@ def incoming_mail(call: Call, reference: str) -> list[Filing]:
     One with no `reviewed_at` waits for an officer, and may hold the deeming.
     """
     filings = call.page(mail.incoming(request_of(reference).key))
-    proposals = list(Proposal.objects.filter(filing__in=filings).order_by("pk"))
+    proposals = list(standing_proposals().filter(filing__in=filings).order_by("pk"))
     for filing in filings:
         filing.proposals = [each for each in proposals if each.filing_id == filing.pk]
     return filings
