@@ -48,7 +48,11 @@ def _touches(arrangement: Arrangement, block_mhz: tuple[float, float]) -> bool:
 
 
 def set_aside_outside(
-    table: Table, arrangements: Sequence[Arrangement] | None, names: list[str | None]
+    table: Table,
+    arrangements: Sequence[Arrangement] | None,
+    names: list[str | None],
+    *,
+    may_leave_none: bool = False,
 ) -> list[OutsideRow]:
     """Takes the rows that are outside every arrangement out of the table, and lists them.
 
@@ -74,7 +78,7 @@ def set_aside_outside(
         }
         _ask_about_channels(table, arrangements, other_bands)
         outside |= other_bands if len(outside | other_bands) < len(table.rows) else set()
-    if len(outside) == len(table.rows):
+    if len(outside) == len(table.rows) and not may_leave_none:
         return []  # each row's error then says what is wrong with it
     rows = [
         OutsideRow(

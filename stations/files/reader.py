@@ -124,7 +124,9 @@ def read_cells(
     # The other Party's cells keep their names, in its own files and in our exports of them.
     namesakes = unattended or set(COLUMNS) <= {column.key for column in table.layout.columns}
     per_site = not namesakes and cell_names.numbers_repeat_per_site(table, names)
-    outside = cell_rows.set_aside_outside(table, arrangements, names)
+    outside = cell_rows.set_aside_outside(table, arrangements, names, may_leave_none=unattended)
+    if outside and not table.rows:
+        return Reading([], [], table.layout, table.warnings, outside)
     cell_rows.leave_out_unwanted(table)
     carriers = read_carriers(table)
     if not unattended:

@@ -225,3 +225,10 @@ def test_the_other_partys_namesakes_keep_their_names():
     assert reading(cells_csv(cells)).cells == cells
     rows = as_csv(rows_with({"cell": "1"}, {"cell": "1", "site": "B"}))
     assert [cell.cell for cell in read_cells(rows, "", unattended=True).cells] == ["1", "1"]
+
+
+def test_a_file_of_other_technologies_alone_is_refused_unless_it_was_mailed():
+    content = as_csv(rows_with({"technology": "GSM", "frequency_mhz": "945"}))
+    assert "must be LTE or NR" in str(refused(content))
+    mailed = read_cells(content, "theirs", unattended=True)
+    assert (mailed.cells, [row.cell for row in mailed.outside]) == ([], ["EX-1"])
