@@ -225,7 +225,8 @@ def _amended(
     threaded = [each for each in about if not (each.peer_reference and cover.references)]
     named |= Q(pk__in=[each.pk for each in known + threaded])
     for request in Request.objects.filter(named, direction=Direction.INCOMING).order_by("-pk"):
-        if cover.disowns(request):
+        is_named = request.peer_reference in ("", *cover.stated, *cover.of_notices)
+        if cover.disowns(request) or (cover.stated and not is_named and request not in about):
             continue
         unread = unread_of(request)
         only_names = unread.count() == request.cell_count

@@ -21,7 +21,7 @@ from coordination.services.their_versions import (
     theirs_held,
     voided_ids,
 )
-from coordination.status import PENDING, Outcome
+from coordination.status import COORDINATED, PENDING, Outcome
 from correspondence.services.alerts import tell_staff
 from office.access import Actor, Role
 from office.errors import Refused
@@ -45,14 +45,24 @@ def ended_by(parcel: Parcel, request: Request) -> dict[Assignment, str]:
     for each in request.assignments.exclude(outcome=Outcome.WITHDRAWN).filter(data__isnull=False):
         successor = successors.get(each.pk)
         if successor and are_versions(each, successor):
-            # A coordinated assignment stands until its modification is coordinated too.
-            if each.outcome in PENDING:
+            if _gives_way(each, successor.request):
                 found[each] = f"Superseded by {successor.request}."
         elif _is_ended(each, parcel):
             found[each] = f"Their notice: {parcel.ended_refs[each.notice_ref]}."
         elif each.pk not in kept and _is_among(each, modified.get(each.notice_ref, [])):
             found[each] = "Left out of their modified notice."
     return found
+
+
+def _gives_way(assignment: Assignment, modification: Request) -> bool:
+    """A pending assignment gives way to its modification at once.
+
+    A coordinated one stands until the modification is coordinated too. So does one whose deeming
+    was already due when the modification came.
+    """
+    if assignment.outcome != Outcome.UNANSWERED:
+        return assignment.outcome in PENDING
+    return running_clock(assignment.request).in_time(running_clock(modification).received_on)
 
 
 def _is_ended(assignment: Assignment, parcel: Parcel) -> bool:
@@ -98,10 +108,13 @@ def propose_endings(parcel: Parcel, entered: list[Request], actor: Actor) -> Non
 
 def proposed_endings(request: Request) -> QuerySet[ProposedEnding]:
     """Those that still wait for an officer. A voided request proposes nothing."""
+    # What we have agreed to meanwhile stands until its modification is coordinated too.
+    standing = request.assignments.filter(outcome__in=COORDINATED, successors__isnull=False)
     return (
         ProposedEnding.objects.filter(assignment__request=request, declined=False)
         .exclude(entered_with__in=voided_ids())
         .exclude(assignment__outcome__in=ENDED)
+        .exclude(assignment__in=standing)
         .select_related("assignment", "entered_with")
     )
 

@@ -14,6 +14,7 @@ from coordination.parcels import Entry, Parcel, is_nameless
 from coordination.status import COORDINATED, Outcome
 
 ENDED = (Outcome.WITHDRAWN, Outcome.REFUSED)
+_NO_SITE_IS_WIDER_DEG = 0.02  # of latitude: 2 km
 
 
 def theirs() -> QuerySet[Assignment]:
@@ -39,20 +40,27 @@ def mergers() -> QuerySet[Merger]:
 def are_versions(old: Assignment, new: Assignment) -> bool:
     """Whether two stored assignments describe one cell.
 
-    They do if operator, site, band and name agree. They also do if the newer is linked to the
-    older as its modification, provided that the link holds: an earlier version made such links
-    by name alone, across sites and bands.
+    They do if the newer is linked to the older as its modification, provided that site and band
+    agree: an earlier version made such links by name alone. With no link, operator, site and name
+    must agree and the blocks must overlap, since one sector may have two carriers in a band.
     """
+    is_linked = new.supersedes_id == old.pk
+    if not (is_linked or _is_near(old, (new.data or {})["latitude"])):
+        return False
     before, after, arrangement = old.frozen, new.frozen, new.request.arrangement
     nameless = is_nameless(old.not_stated) or is_nameless(new.not_stated)
-    if new.supersedes_id == old.pk:
+    if is_linked:
         by_notice = bool(old.notice_ref) and (nameless or old.notice_ref == new.notice_ref)
         same_place = by_notice or sectors.same_site(before, after)
         return same_place and sectors.same_band(before, after, arrangement)
-    # We make up the name of a plain notice's sector, so that name proves little.
-    return sectors.same_cell(before, after, arrangement) and (
-        not nameless or sectors.same_beam(before, after)
-    )
+    # We make up the name of a plain notice's sector, so its direction must agree too.
+    alike = sectors.same_beam if nameless else sectors.blocks_overlap
+    return alike(before, after) and sectors.same_cell(before, after, arrangement)
+
+
+def _is_near(assignment: Assignment, latitude: float) -> bool:
+    """A quick first test, since hundreds of sites may each have a sector "A"."""
+    return bool(abs((assignment.data or {})["latitude"] - latitude) < _NO_SITE_IS_WIDER_DEG)
 
 
 def replaced_ids() -> set[int]:
@@ -84,31 +92,41 @@ def with_predecessors(parcel: Parcel, received_on: date) -> list[tuple[Entry, As
         if each.pk not in replaced and (each.request.received_on or date.max) <= received_on:
             by_name[each.name].append(each)
             by_notice[each.notice_ref].append(each)
-    used, linked = set(parcel.repeated_ids), []
-    for entry in parcel.entries:
-        old = _namesake(entry, by_name[entry.cell.cell])
-        old = old or _by_notice(entry, by_notice[entry.target_ref or entry.notice_ref], used)
-        if old:
+    choices = []
+    for number, entry in enumerate(parcel.entries):
+        named = _namesakes(entry, by_name[entry.cell.cell])
+        for old in named or _of_its_notice(entry, by_notice[entry.target_ref or entry.notice_ref]):
+            turn_deg = 0 if named else sectors.turn_deg(entry.cell, old.frozen)
+            is_other_block = not sectors.blocks_overlap(entry.cell, old.frozen)
+            choices.append(((is_other_block, turn_deg), number, old))
+    # The most alike are paired first, so that an added sector does not take another's place.
+    # Among equals the latest assignment comes first.
+    used, modified = set(parcel.repeated_ids), {}
+    for _unlike, number, old in sorted(choices, key=lambda choice: choice[0]):
+        if number not in modified and old.pk not in used:
+            modified[number] = old
             used.add(old.pk)
+    linked = []
+    for number, entry in enumerate(parcel.entries):
         if entry.nameless and (entry.cell.operator, entry.cell.cell) in names:
-            entry = _renamed(entry, old, names)
+            entry = _renamed(entry, modified.get(number), names)
         names.add((entry.cell.operator, entry.cell.cell))
-        linked.append((entry, old))
+        linked.append((entry, modified.get(number)))
     return linked
 
 
-def _namesake(entry: Entry, among: list[Assignment]) -> Assignment | None:
-    """The latest assignment with the same operator, site, band and name."""
-    for each in among:
-        if not entry.nameless and sectors.same_cell(
-            entry.cell, each.frozen, each.request.arrangement
-        ):
-            return each
-    return None
+def _namesakes(entry: Entry, among: list[Assignment]) -> list[Assignment]:
+    """Those with the same operator, site, band and name."""
+    return [
+        each
+        for each in ([] if entry.nameless else among)
+        if _is_near(each, entry.cell.latitude)
+        and sectors.same_cell(entry.cell, each.frozen, each.request.arrangement)
+    ]
 
 
-def _by_notice(entry: Entry, among: list[Assignment], used: set[int]) -> Assignment | None:
-    """The sector with the nearest azimuth, of the notice that the entry modifies or sends again.
+def _of_its_notice(entry: Entry, among: list[Assignment]) -> list[Assignment]:
+    """The sectors of the notice that the entry modifies, or sends again with other values.
 
     Identifiers such as "1" are used over again, so site and band must agree. Only a MODIFY can
     move a station to another site, and only if its target stands at one site alone.
@@ -117,19 +135,16 @@ def _by_notice(entry: Entry, among: list[Assignment], used: set[int]) -> Assignm
     candidates = [
         each
         for each in among
-        if (entry.nameless or is_nameless(each.not_stated) or _is_moved(entry, each))
+        if (entry.target_ref or _is_near(each, cell.latitude))
+        and (entry.nameless or is_nameless(each.not_stated) or _is_moved(entry, each))
         and sectors.same_band(cell, each.frozen, each.request.arrangement)
     ]
     here = [each for each in candidates if sectors.same_site(cell, each.frozen)]
-    if not (entry.target_ref or entry.notice_ref):
-        here = [each for each in here if sectors.same_beam(cell, each.frozen)]
-    elif entry.target_ref and not here:
+    if entry.target_ref:
         one_site = all(sectors.same_site(each.frozen, candidates[0].frozen) for each in candidates)
-        here = candidates if one_site else []
-    elif not entry.target_ref:
-        here = [each for each in here if sectors.blocks_overlap(cell, each.frozen)]
-    free = (each for each in here if each.pk not in used)
-    return min(free, key=lambda each: sectors.turn_deg(cell, each.frozen), default=None)
+        return here or (candidates if one_site else [])
+    alike = sectors.blocks_overlap if entry.notice_ref else sectors.same_beam
+    return [each for each in here if alike(cell, each.frozen)]
 
 
 def _is_moved(entry: Entry, old: Assignment) -> bool:
