@@ -123,19 +123,27 @@ class _Reader:
     tabled: list[CellData] = field(default_factory=list)
 
     def read_table(self, name: str, content: bytes) -> None:
+        digest = hashlib.sha256(content).hexdigest()
         try:
-            reading = read_cells(content, name)
+            reading = read_cells(content, name, unattended=True)
         except FileError as error:
-            if len({column.field for column in error.layout.columns} & _STATION_COLUMNS) >= 2:
-                digest = hashlib.sha256(content).hexdigest()
+            columns = {column.field for column in error.layout.columns} & _STATION_COLUMNS
+            # The reader asks which sheet only if several of them look like station files.
+            if len(columns) >= 2 or any(each.option == "sheet" for each in error.questions):
                 self.parcel.faults.append(Fault(str(error), digest, in_notice=False))
             return
+        for row in reading.outside:  # GSM and UMTS rows, of which only the frequency is read
+            if row.frequency_mhz and self._covers(row.frequency_mhz, row.frequency_mhz):
+                fault = f"{name}, row {row.row}: a {row.technology} cell cannot be read."
+                self.parcel.faults.append(Fault(fault, digest, in_notice=False))
+            else:
+                self.parcel.uncovered.append(f"{row.cell} ({row.technology})")
         self.parcel.warnings += [f"{name}: {warning}" for warning in reading.warnings]
         self.tabled += reading.cells
 
     def read_notice_file(self, name: str, content: bytes) -> None:
         try:
-            file = read_notices(content, name)
+            file = read_notices(content, name, namesakes=True)
         except FileError as error:
             self._note_unreadable(name, content, str(error))
             return

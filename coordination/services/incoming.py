@@ -16,11 +16,12 @@ from arrangements.loading import shipped
 from coordination import sectors
 from coordination.models import Assignment, Direction, Document, Request
 from coordination.parcels import LENGTH_OF_A_REFERENCE, Entry, Parcel, read_parcel
+from coordination.services import wrong_files
 from coordination.services.dates import check_day_0
-from coordination.services.repeats import Cover, is_recent, repeats_in
+from coordination.services.repeats import Cover, repeats_in
 from coordination.services.steps import adopt, log, running_clock, settle
 from coordination.services.their_cells import order_check
-from coordination.services.their_changes import ended_by, propose_endings, requests_changed_by
+from coordination.services.their_changes import propose_endings
 from coordination.services.their_versions import theirs, with_predecessors
 from coordination.status import Outcome
 from correspondence.compose import one_line
@@ -233,9 +234,13 @@ def supply_file(
     )
     if parcel.faults or not parcel.entries:
         faults = "\n".join(fault.text for fault in parcel.faults)
-        empty = _none_covered(parcel) if parcel.uncovered else _("This file holds no cell.")
+        empty = (
+            wrong_files.none_covered(parcel) if parcel.uncovered else _("This file holds no cell.")
+        )
         raise Refused(faults or empty, field="file")
-    _ask(_doubts_on(parcel), checked)
+    wrong_files.ask_about(
+        wrong_files.doubts_on_cells(parcel, _on_our_side(parcel.entries)), checked
+    )
     fill_in(request, replace(parcel, entries=not_in(request, parcel.entries)), files, actor)
     propose_endings(parcel, [request], actor)
 
@@ -264,7 +269,7 @@ def enter_request(
         name[:255] for name in dict.fromkeys(map(one_line, named)) if name and name not in read
     ]
     if parcel.uncovered and not parcel.starts_a_clock:
-        raise Refused(_none_covered(parcel), field="file")
+        raise Refused(wrong_files.none_covered(parcel), field="file")
     if not (parcel.starts_a_clock or parcel.ended_refs or named):
         raise Refused(
             _("Add their notice or station file, or name the assignments."), field="named"
@@ -277,9 +282,13 @@ def enter_request(
         repeated_ids={each.pk for each in repeats.values()},
     )
     if not (news.starts_a_clock or named):
-        _refuse_mere_endings(parcel)
-    _refuse_a_second_entry(news, named, list(repeats.values()), peer_reference, received_on)
-    _ask(_doubts_on(parcel) + _doubts_on_repeating(news, cover, received_on), checked)
+        wrong_files.refuse_mere_endings(parcel)
+    wrong_files.refuse_a_second_entry(
+        news, named, list(repeats.values()), peer_reference, received_on
+    )
+    doubts = wrong_files.doubts_on_cells(parcel, _on_our_side(parcel.entries))
+    doubts += wrong_files.doubts_on_repeating(news, cover, received_on)
+    wrong_files.ask_about(doubts, checked)
     opened = open_requests(
         news,
         peer_reference=peer_reference or cover.new_reference(),
@@ -290,65 +299,3 @@ def enter_request(
     )
     propose_endings(parcel, opened, actor)
     return opened
-
-
-def _none_covered(parcel: Parcel) -> str:
-    message = _("No arrangement that applies here covers %s, so no clock can start.")
-    return message % names(parcel.uncovered)
-
-
-def _refuse_mere_endings(parcel: Parcel) -> None:
-    """A file that only withdraws assignments, or drops sectors, opens no request."""
-    for request in requests_changed_by(parcel, []):
-        if ended := ended_by(parcel, request):
-            message = _("This file only ends %(cells)s. Record their withdrawal on %(request)s.")
-            raise Refused(message % {"cells": names(ended), "request": request}, field="file")
-    if not parcel.entries:
-        raise Refused(_("This file only ends notices that we do not have."), field="file")
-
-
-def _refuse_a_second_entry(
-    news: Parcel,
-    named: Sequence[str],
-    repeated: list[Assignment],
-    peer_reference: str,
-    received_on: date,
-) -> None:
-    """Refuse what asks for nothing new, and a reference that a recent request has.
-
-    A modification may keep the reference of the request that it modifies.
-    """
-    known = None
-    if not (news.starts_a_clock or named):
-        known = repeated[0].request
-    elif peer_reference and not any(old for _entry, old in with_predecessors(news, received_on)):
-        same = Request.objects.filter(direction=Direction.INCOMING, peer_reference=peer_reference)
-        known = next((each for each in same if is_recent(each, received_on)), None)
-    if known:
-        message = _("%(theirs)s is already entered, as %(ours)s.")
-        values = {"theirs": known.peer_reference or _("This request"), "ours": known}
-        raise Refused(message % values, field="peer_reference")
-
-
-def _doubts_on(parcel: Parcel) -> list[str]:
-    doubts = []
-    if ours := _on_our_side(parcel.entries):
-        doubts.append(_("These cells lie in our own territory: %s.") % names(ours))
-    if parcel.uncovered:
-        message = _("These will be left out, since no arrangement that applies covers them: %s.")
-        doubts.append(message % names(parcel.uncovered))
-    return doubts
-
-
-def _doubts_on_repeating(news: Parcel, cover: Cover, received_on: date) -> list[str]:
-    """The officer typed a new reference, but the file is that of a recent request."""
-    repeats = list(repeats_in(news, cover, received_on).values())
-    if repeats and len(repeats) == len(news.entries):
-        return [_("%s has the same cells with the same values.") % repeats[0].request]
-    return []
-
-
-def _ask(doubts: list[str], checked: bool) -> None:
-    if doubts and not checked:
-        question = _("Is this the right file? If it is, confirm that you have checked it.")
-        raise Refused(" ".join([*doubts, question]), field="checked")
