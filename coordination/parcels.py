@@ -19,6 +19,7 @@ from coordination import sectors
 from coordination.references import references_of
 from stations.files.notice_reader import read_notices
 from stations.files.notices import Notice, looks_like_notice
+from stations.files.options import ReadOptions
 from stations.files.problems import FileError, printable
 from stations.files.reader import read_cells
 
@@ -122,14 +123,18 @@ class _Reader:
     noticed: list[Entry] = field(default_factory=list)
     tabled: list[CellData] = field(default_factory=list)
 
-    def read_table(self, name: str, content: bytes) -> None:
+    def read_table(self, name: str, content: bytes, sheet: str = "") -> None:
         digest = hashlib.sha256(content).hexdigest()
+        options = ReadOptions(sheet=sheet) if sheet else None
         try:
-            reading = read_cells(content, name, unattended=True)
+            reading = read_cells(content, name, options, unattended=True)
         except FileError as error:
-            columns = {column.field for column in error.layout.columns} & _STATION_COLUMNS
-            # The reader asks which sheet only if several of them look like station files.
-            if len(columns) >= 2 or any(each.option == "sheet" for each in error.questions):
+            # Nobody is there to say which sheet of a workbook is meant, so each of them is read.
+            for question in error.questions:
+                if question.option == "sheet" and not sheet:
+                    for each in question.choices:
+                        self.read_table(name, content, each)
+            if len({column.field for column in error.layout.columns} & _STATION_COLUMNS) >= 2:
                 self.parcel.faults.append(Fault(str(error), digest, in_notice=False))
             return
         for row in reading.outside:  # GSM and UMTS rows, of which only the frequency is read

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.utils import timezone
 
-from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.regime import own_regime
 from coordination.models import Assignment
@@ -93,8 +92,9 @@ def _frame_edits(assignment: Assignment, received: Moment, edits: list[Edit]) ->
     request states a value other than the one that the engineer corrected. An edit that left it
     synchronised stays only if it was made on this very request's values.
     """
-    arrangement: Arrangement = assignment.request.arrangement
-    stated, kept = assignment.frozen.to_dict(), {}
+    arrangement = assignment.request.arrangement
+    stated = assignment.frozen.to_dict()
+    kept: Values = {}
     for edit in edits:
         changed = {name: edit.after[name] for name in edit.after.keys() & _FRAME}
         if edit.made_on.endswith(f" {assignment.request}"):

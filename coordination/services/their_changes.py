@@ -33,7 +33,7 @@ def ended_by(parcel: Parcel, request: Request) -> dict[Assignment, str]:
     nearby = Nearby(request.assignments.all(), parcel.entries)
     kept = {each.pk for entry in parcel.entries for each in nearby.said_again(entry)}
     newer = theirs_held().filter(supersedes__request=request).select_related("request")
-    successors = {each.supersedes_id: each for each in newer}
+    successors = {each.supersedes_id: each for each in newer if each.supersedes_id}
     # For each notice that a MODIFY names: where its sectors are now, and where they were.
     modified: dict[str, list[CellData]] = {}
     for entry in parcel.entries:

@@ -3,6 +3,8 @@
 Both steps are entries, so an officer can retract them. Neither sends anything.
 """
 
+from typing import Any
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -92,7 +94,7 @@ def _void(request: Request, text: str, actor: Actor) -> None:
         cancel(letter)
     Merger.objects.filter(repeat__request=request).delete()  # of a merging that was retracted
     step = log(request, "voided", text, actor, effective_on=request.today)
-    voiding = {"day": request.today, "note": text, "step": step}
+    voiding: dict[str, Any] = {"day": request.today, "note": text, "step": step}
     enter(request, Kind.VOID, actor=actor, **voiding)
     for filing in _proposing_its_changes(request):
         mark_reviewed(filing=filing, actor=actor, note=f"{request} is void, and modifies nothing.")

@@ -119,7 +119,8 @@ def _is_theirs(assignment: Assignment, deriver: Deriver) -> bool:
 def _cells_of(request: Request) -> list[_TheirCell]:
     """The request's cells, each with its versions in other requests."""
     related = _related_to(request)
-    by_name, partners = defaultdict(list), defaultdict(list)
+    by_name: dict[str, list[Assignment]] = defaultdict(list)
+    partners = defaultdict(list)
     for each in related.values():
         linked = [related[each.supersedes_id]] if each.supersedes_id in related else []
         for other in by_name[each.name] + linked:
@@ -193,7 +194,7 @@ def _write(cells: list[_TheirCell], request: Request) -> None:
 
 def _row_of(cell: _TheirCell, taken: set[int]) -> Cell | None:
     """The row of the register that has this cell: from a request, or else from an engineer."""
-    current = [link.cell_id for link in cell.links if link.is_current]
+    current = [link.cell_id for link in cell.links if link.is_current and link.cell_id]
     if current and (row := may_be_theirs().filter(pk__in=current).last()):
         return row
     if not cell.standing:

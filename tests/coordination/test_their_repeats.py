@@ -1,8 +1,11 @@
 """What starts a clock, and what is only a repeat, another band or a possible request."""
 
+import csv
 from dataclasses import replace
+from io import BytesIO
 
 import pytest
+from openpyxl import Workbook
 
 from borderband.agenda import agenda
 from coordination.models import Proposal, Request
@@ -166,3 +169,20 @@ def test_a_station_file_that_raises_a_question_still_starts_the_clock(desk):
     content = (ROOT / "tests/data/cases/files/power-per-port.csv").read_bytes()
     request = ask(desk, s_csv=content)
     assert (outcomes(request), request.ends_on) == ({UNREAD: "unanswered"}, day(65))
+
+
+def workbook_of(*tables):
+    book = Workbook()
+    for table in tables:
+        sheet = book.create_sheet()
+        for row in csv.reader(table.decode("utf-8-sig").splitlines()):
+            sheet.append(row)
+    book.save(content := BytesIO())
+    return content.getvalue()
+
+
+def test_every_sheet_of_cells_is_read_and_sheets_of_measurements_start_no_clock(desk):
+    measured = b"latitude,longitude,height_m,field_dbuvm\n57.7,26.0,3,50\n"
+    assert ask(desk, m_xlsx=workbook_of(measured, measured)) is None
+    request = ask(desk, s_xlsx=workbook_of(cells_csv([A]), cells_csv([B])))
+    assert set(outcomes(request)) == {"A", "B"}
