@@ -126,6 +126,7 @@ def read_cells(
     per_site = not namesakes and cell_names.numbers_repeat_per_site(table, names)
     outside = cell_rows.set_aside_outside(table, arrangements, names, may_leave_none=unattended)
     if outside and not table.rows:
+        table.finish()  # a broken row may have been the one that is in the band
         return Reading([], [], table.layout, table.warnings, outside)
     cell_rows.leave_out_unwanted(table)
     carriers = read_carriers(table)

@@ -232,3 +232,5 @@ def test_a_file_of_other_technologies_alone_is_refused_unless_it_was_mailed():
     assert "must be LTE or NR" in str(refused(content))
     mailed = read_cells(content, "theirs", unattended=True)
     assert (mailed.cells, [row.cell for row in mailed.outside]) == ([], ["EX-1"])
+    with pytest.raises(FileError, match="Row 3"):
+        read_cells(content + b"A,B,57,7,26,0,LTE,2320,20,40,60\n", "theirs", unattended=True)
