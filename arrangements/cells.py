@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
-Technology = Literal["LTE", "NR"]
+Technology = Literal["GSM", "UMTS", "LTE", "NR"]
+TECHNOLOGIES: tuple[Technology, ...] = get_args(Technology)
 
 
 def block_of(frequency_mhz: float, bandwidth_mhz: float) -> tuple[float, float]:
