@@ -9,12 +9,15 @@ class CoordinationConfig(AppConfig):
     def ready(self) -> None:
         from coordination.models import Request
         from coordination.services import arrivals, deeming, delivery, recognition
-        from coordination.services.standing import having, standing_expression
+        from coordination.services.drafted import take_out_of_drafts
+        from coordination.services.standing import asked_for, requests_holding
         from correspondence import threads
-        from stations import standing
+        from stations.services import statuses
 
         import_module("coordination.tasks")  # the services queue them by name
-        standing.provide(standing.Provider(standing_expression, having))
+        statuses.register_requests(
+            statuses.Requests(asked_for, requests_holding, take_out_of_drafts)
+        )
         kind = threads.ThreadKind(
             find=lambda pk: Request.objects.get(pk=pk),
             mail_changed=delivery.mail_changed,

@@ -1,4 +1,4 @@
-"""Where a cell stands with the other Party. The package above, which has the requests, says."""
+"""Where a cell stands with the other Party. `status.py` derives it, together with the status."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -19,38 +19,44 @@ class Standing(TextChoices):
     COORDINATED = "coordinated", _("Coordinated")
     CONDITIONAL = "conditional", _("Coordinated with conditions")
     DEEMED = "deemed", _("Deemed coordinated")
+    BREAKS_CONDITION = "breaks_condition", _("Breaks a condition")
+    RETIRED = "retired", _("Retired")
 
     @property
     def tone(self) -> str:
-        if self in (self.COORDINATED, self.CONDITIONAL, self.DEEMED):
+        if self in AGREED:
             return "good"
         if self in (self.IN_DRAFT, self.REQUESTED):
             return "busy"
-        return "bad" if self == self.REFUSED else "warn"
+        if self in (self.REFUSED, self.BREAKS_CONDITION):
+            return "bad"
+        return "plain" if self == self.RETIRED else "warn"
 
 
+AGREED = (Standing.COORDINATED, Standing.CONDITIONAL, Standing.DEEMED)
 NEEDING_A_REQUEST = (Standing.NEEDS_REQUEST, Standing.NEEDS_NEW_REQUEST)
 
 
 @dataclass(frozen=True)
 class Provider:
+    """Deprecated: a cell's standing is a column, and `services.statuses.Requests` feeds it."""
+
     expression: Callable[[], Expression]
-    # The same as a filter, which a database can answer for a whole register at once.
     having: Callable[[Collection[str]], Q]
 
 
-_providers: list[Provider] = []
-
-
 def provide(provider: Provider) -> None:
-    _providers.append(provider)
+    """Deprecated: use `services.statuses.register_requests`."""
 
 
 def with_standing(cells: QuerySet[Any]) -> QuerySet[Any]:
-    """Add `standing`: a `Standing`, or "" for a cell that needs no request and has none."""
-    annotated: QuerySet[Any] = cells.annotate(standing=_providers[-1].expression())
-    return annotated
+    """Deprecated: every cell has `standing`. Call `notice_changes` before you read it."""
+    from stations.services.staleness import notice_changes
+
+    notice_changes()
+    return cells
 
 
 def having_standing(cells: QuerySet[Any], standings: Collection[str]) -> QuerySet[Any]:
-    return cells.filter(_providers[-1].having(standings))
+    """Deprecated: filter by `standing`."""
+    return with_standing(cells).filter(standing__in=standings)

@@ -1,130 +1,111 @@
-"""Where each cell of the register stands, in SQL, so that it can never be out of date."""
+"""What our requests say of the register's cells. `stations/status.py` derives the rest."""
 
-from collections.abc import Collection
-from functools import cache
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any
 
-from django.db.models import (
-    Case,
-    CharField,
-    Exists,
-    Expression,
-    OuterRef,
-    Q,
-    QuerySet,
-    Subquery,
-    TextField,
-    Value,
-    When,
-)
+from django.db.models import Expression, ExpressionWrapper, F, Q, TextField
 from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, Coalesce
-from django.db.models.lookups import Exact
 
-from coordination.models import Assignment
+from arrangements.cells import CellData
+from arrangements.conditions import Conditions
+from coordination.models import Assignment, Request
 from coordination.status import COORDINATED, Outcome, Status
-from office.models import Office
-from stations.models import Cell
-from stations.services.patterns import PATTERN_COLUMNS
-from stations.standing import NEEDING_A_REQUEST, Standing
+from stations.services.rows import batches
+from stations.services.staleness import notice_changes
+from stations.services.statuses import refresh_statuses
+from stations.standing import Standing
+from stations.status import Asked
 
-# The first that fits an assignment.
-_OF_ASSIGNMENT = {
-    Standing.COORDINATED: Q(outcome=Outcome.AGREED),
-    Standing.CONDITIONAL: Q(outcome=Outcome.CONDITIONAL),
-    Standing.DEEMED: Q(outcome=Outcome.DEEMED),
-    Standing.REFUSED: Q(outcome=Outcome.REFUSED),
-    Standing.UNDER_DISCUSSION: Q(outcome=Outcome.UNDER_DISCUSSION),
-    Standing.UNDELIVERED: Q(outcome=Outcome.UNANSWERED, request__received_on=None),
-    Standing.REQUESTED: Q(outcome=Outcome.UNANSWERED),
+_BY_OUTCOME = {
+    Outcome.AGREED: Standing.COORDINATED,
+    Outcome.CONDITIONAL: Standing.CONDITIONAL,
+    Outcome.DEEMED: Standing.DEEMED,
+    Outcome.REFUSED: Standing.REFUSED,
+    Outcome.UNDER_DISCUSSION: Standing.UNDER_DISCUSSION,
+    Outcome.UNANSWERED: Standing.REQUESTED,
 }
-_SETTLED = (Standing.COORDINATED, Standing.CONDITIONAL, Standing.DEEMED)
+_COLUMNS = (
+    *("pk", "cell", "data", "outcome", "note", "suppressed"),
+    *("request__reference", "request__status", "request__received_on", "request__ends_on"),
+)
 
 
-def _drafted() -> Exists:
-    return Exists(Assignment.objects.filter(cell=OuterRef("pk"), request__status=Status.DRAFT))
+def asked_for(cell_ids: Sequence[int]) -> dict[int, list[Asked]]:
+    """By cell, its assignments that count, oldest first.
+
+    An agreement replaces all that was asked before it, and so does the withdrawal of one.
+    """
+    found: dict[int, list[Asked]] = defaultdict(list)
+    rows = Assignment.objects.filter(cell__in=cell_ids).order_by("pk").values(*_COLUMNS)
+    ids = [row["pk"] for row in rows if row["data"]["pattern"] or row["data"].get("ssb_pattern")]
+    patterns = _pattern_digests(ids)
+    for row in rows:
+        earlier = found[row["cell"]]
+        if row["outcome"] in COORDINATED or row["suppressed"]:
+            earlier[:] = [each for each in earlier if each.standing == Standing.IN_DRAFT]
+        if row["outcome"] != Outcome.WITHDRAWN:
+            earlier.append(_asked(row, patterns.get(row["pk"], ("", ""))))
+    return dict(found)
 
 
-def _sent() -> QuerySet[Assignment]:
-    """Ask `_drafted` first: for a cell in a draft, that draft's assignment is among these."""
-    return Assignment.objects.filter(cell=OuterRef("pk")).exclude(outcome=Outcome.WITHDRAWN)
+def _pattern_digests(ids: Sequence[int]) -> dict[int, tuple[str, str]]:
+    """Read apart, since a result is large and most cells have no pattern."""
+    digests = KT("result__settings__pattern"), KT("result__settings__ssb_pattern")
+    return {
+        pk: (_text(data), _text(ssb))
+        for batch in batches(ids)
+        for pk, data, ssb in Assignment.objects.filter(pk__in=batch).values_list("pk", *digests)
+    }
 
 
-def _covering() -> QuerySet[Assignment]:
-    """Those that are about the cell as it is now. At most one of them is coordinated."""
-    replaced = Assignment.objects.filter(
-        Q(outcome__in=COORDINATED) | Q(suppressed=True),
-        cell=OuterRef("cell"),
-        pk__gt=OuterRef("pk"),
+def _text(digest: str | None) -> str:
+    return "" if digest in (None, "null") else str(digest)  # SQLite spells out JSON's null
+
+
+def _asked(row: Any, pattern_digests: tuple[str, str]) -> Asked:
+    standing = _BY_OUTCOME[row["outcome"]]
+    if row["request__status"] == Status.DRAFT:
+        standing = Standing.IN_DRAFT
+    elif standing == Standing.REQUESTED and row["request__received_on"] is None:
+        standing = Standing.UNDELIVERED
+    conditions = Conditions.from_dict(row.get("condition_values"))
+    in_words_alone = standing == Standing.CONDITIONAL and not conditions
+    return Asked(
+        assignment_id=row["pk"],
+        reference=row["request__reference"],
+        standing=standing,
+        frozen=CellData.from_dict(row["data"]),
+        pattern_digests=pattern_digests,
+        conditions=conditions,
+        words=(row["note"] or "The conditions were not recorded.") if in_words_alone else "",
+        ends_on=row["request__ends_on"],
     )
-    same_power = Q(eirp_dbm=OuterRef("eirp_dbm")) & (
-        Q(ssb_eirp_dbm=None) | Q(ssb_eirp_dbm=OuterRef("ssb_eirp_dbm"))
-    )
-    return _sent().filter(
-        ~Exists(replaced),
-        *map(_same_pattern, PATTERN_COLUMNS),
-        # Less power is the usual answer to a refusal, and needs a request of its own.
-        ~Q(outcome=Outcome.REFUSED) | same_power,
-        Q(ssb_eirp_dbm=None) | Q(ssb_eirp_dbm__gte=OuterRef("ssb_eirp_dbm")),
-        terms_digest=OuterRef("terms_digest"),
-        eirp_dbm__gte=OuterRef("eirp_dbm"),
-    )
 
 
-def _same_pattern(column: str) -> Q:
-    """A name in the library can come to mean another file, which the other Party has not seen."""
-    now = OuterRef(f"{column}_digest")
-    has_none = Exact(Cast(now, TextField()), "")
-    return Q(has_none) | Q(Exact(Cast(KT(f"result__settings__{column}"), TextField()), now))
+def requests_holding(cell_ids: Sequence[int]) -> dict[str, list[str]]:
+    """The names of those of these cells that are in a request, by its reference."""
+    held = defaultdict(list)
+    for ids in batches(cell_ids):
+        rows = Assignment.objects.filter(cell__in=ids)
+        for reference, name in rows.values_list("request__reference", "cell__cell"):
+            held[reference].append(name)
+    return held
 
 
-def _exceeding() -> Q:
-    return Q(verdict="coordinate", country=Subquery(Office.objects.values("party")[:1]))
+def refresh_cells_of(request: Request) -> None:
+    """Store the statuses of its cells. Their requests are about no cell of ours."""
+    if request.is_incoming:
+        return
+    ids = request.assignments.exclude(cell=None).values_list("cell", flat=True)
+    refresh_statuses(list(ids), notice_changes())
 
 
-@cache  # it takes longer to build than to run for a page of cells
 def standing_expression() -> Expression:
-    # A coordination stands while a modification of it is pending, or has been refused.
-    best = _covering().order_by(Case(When(outcome__in=COORDINATED, then=0), default=1), "-pk")
-    named = Case(*(When(fits, then=Value(name)) for name, fits in _OF_ASSIGNMENT.items()))
-    return Case(
-        When(_drafted(), then=Value(Standing.IN_DRAFT)),
-        default=Coalesce(
-            Subquery(best.annotate(standing=named).values("standing")[:1]),
-            Case(
-                When(_exceeding() & Exists(_sent()), then=Value(Standing.NEEDS_NEW_REQUEST)),
-                When(_exceeding(), then=Value(Standing.NEEDS_REQUEST)),
-                default=Value(""),
-            ),
-        ),
-        output_field=CharField(),
-    )
+    """Deprecated: a cell's standing is a column."""
+    return ExpressionWrapper(F("standing"), TextField())
 
 
 def having(standings: Collection[str]) -> Q:
-    """As joins: working out the expression for every cell takes ten times as long."""
-    if set(standings) == set(NEEDING_A_REQUEST):
-        return _uncovered()
-    each = (_having(Standing(name)) if name else _without_standing() for name in standings)
-    return Q(*each, _connector=Q.OR)
-
-
-def _without_standing() -> Q:
-    return ~_exceeding() & ~_drafted() & ~Exists(_covering())
-
-
-def _uncovered() -> Q:
-    return _exceeding() & ~_drafted() & ~Exists(_covering())
-
-
-def _having(standing: Standing) -> Q:
-    if standing == Standing.IN_DRAFT:
-        return Q(_drafted())
-    if standing in NEEDING_A_REQUEST:
-        sent = Exists(_sent())
-        return _uncovered() & Q(sent if standing == Standing.NEEDS_NEW_REQUEST else ~sent)
-    if standing in _SETTLED:
-        return Q(Exists(_covering().filter(_OF_ASSIGNMENT[standing])), ~_drafted())
-    # Worked out in full, but only for the cells that have such an assignment.
-    own = Cell.objects.filter(pk=OuterRef("cell")).values(standing=standing_expression())
-    fitting = Assignment.objects.filter(_OF_ASSIGNMENT[standing], Exact(Subquery(own), standing))
-    return Q(pk__in=fitting.values("cell"))
+    """Deprecated: filter by `standing`."""
+    return Q(standing__in=standings)

@@ -13,6 +13,7 @@ from arrangements.clock import Clock
 from coordination.derivation import Course, Ruling
 from coordination.models import Answer, Assignment, Request
 from coordination.services.entries import Kind, course_of, enter
+from coordination.services.standing import refresh_cells_of
 from coordination.services.their_register import derive_their_cells
 from coordination.status import Outcome, status_of
 from correspondence.models import OutgoingMail
@@ -139,6 +140,7 @@ def settle(request: Request) -> None:
     request.revision += 1
     request.save()
     derive_their_cells(request)
+    refresh_cells_of(request)
 
 
 def enter_sending(request: Request) -> None:

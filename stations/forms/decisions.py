@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from office.rendering import RevisionField
 from stations.models import Cell
-from stations.services.marginal import LONGEST_REASON
+from stations.services.cell_history import LONGEST_REASON
 
 _SEEN = re.compile(r"([0-9]{1,18}):([0-9]{1,9}):([0-9a-f]{32})")
 

@@ -9,6 +9,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 from django_filters.fields import ChoiceField
 
+from arrangements.cells import TECHNOLOGIES
 from office.errors import Refused
 from stations.models import Cell, Verdict, Whose
 from stations.models.cells import MARGINAL, UNACCEPTED
@@ -66,7 +67,7 @@ class CellFilter(filters.FilterSet):
     country = filters.CharFilter(label=_("Country"), widget=forms.Select)
     operator = filters.CharFilter(label=_("Operator"), widget=forms.Select)
     technology = filters.ChoiceFilter(
-        label=_("Technology"), choices=[("LTE", "LTE"), ("NR", "NR")], empty_label=_ANY
+        label=_("Technology"), choices=[(name, name) for name in TECHNOLOGIES], empty_label=_ANY
     )
     whose = filters.ChoiceFilter(
         label=_("Whose site"), choices=Whose.choices, widget=forms.HiddenInput

@@ -1,5 +1,5 @@
 from stations.models.cells import Cell, Verdict, Whose
-from stations.models.checks import Acceptance, Check, CheckedContext, CheckRun, Chunk
+from stations.models.checks import Acceptance, Check, CheckedContext, CheckRun, Chunk, CoverTest
 from stations.models.imports import Import, RememberedAnswers
 from stations.models.library import AntennaPattern, RecordedBlock
 
@@ -11,6 +11,7 @@ __all__ = [
     "CheckRun",
     "CheckedContext",
     "Chunk",
+    "CoverTest",
     "Import",
     "RecordedBlock",
     "RememberedAnswers",

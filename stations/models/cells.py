@@ -2,11 +2,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from arrangements.cells import COLUMNS, CellData
+from arrangements.cells import COLUMNS, TECHNOLOGIES, CellData
 from arrangements.results import CheckResult
 from office.models import Office, Revised
 from stations.files.validation import MAX_TEXT
 from stations.models.checks import Acceptance
+from stations.standing import AGREED, Standing
+from stations.status import CellStatus
 from stations.verdicts import verdict_in_words
 
 
@@ -36,6 +38,11 @@ MARGINAL = models.Q(verdict=Verdict.FREE.value, is_marginal=True)
 UNACCEPTED = MARGINAL & models.Q(acceptance=None)
 # What a query must load to show a cell's verdict.
 VERDICT_COLUMNS = ("verdict", "country", "whose", "is_marginal", "acceptance")
+# The same for its status.
+STATUS_COLUMNS = ("status", "standing", "waiting_until")
+IN_USE = models.Q(retired_on=None)
+# The cells that make the other side's cells in their block unsynchronised (1.9).
+UNSYNCHRONISED_AT_BORDER = models.Q(unsynchronised_at_border=True) & IN_USE
 
 
 class Cell(Revised):
@@ -47,7 +54,7 @@ class Cell(Revised):
     latitude = models.FloatField(_("latitude (°N)"))
     longitude = models.FloatField(_("longitude (°E)"))
     technology = models.CharField(
-        _("technology"), max_length=3, choices=[("LTE", "LTE"), ("NR", "NR")]
+        _("technology"), max_length=4, choices=[(name, name) for name in TECHNOLOGIES]
     )
     frequency_mhz = models.FloatField(_("centre frequency (MHz)"))
     bandwidth_mhz = models.FloatField(_("bandwidth (MHz)"))
@@ -91,10 +98,14 @@ class Cell(Revised):
     ssb_pattern = models.CharField(
         _("SSB pattern"), max_length=MAX_TEXT["ssb_pattern"], blank=True, default=""
     )
+    aligned = models.BooleanField(_("centre frequency aligned"), null=True, blank=True)
 
     whose = models.CharField(max_length=8, choices=Whose, blank=True, db_default="")
     # True for the other Party's cells, among which a name may stand twice.
     known_by_site = models.BooleanField(db_default=False, default=False)
+    retired_on = models.DateField(_("retired on"), null=True)
+    # An engineer's word that a condition in words is met; see `cover.confirmation_of`.
+    confirmation = models.CharField(max_length=32, blank=True, db_default="")
 
     # Worked out from the columns above whenever they are saved.
     country = models.CharField(_("country"), max_length=3, blank=True)  # empty while in doubt
@@ -121,6 +132,19 @@ class Cell(Revised):
     no_longer_free = models.BooleanField(default=False)  # until staff have been told
     listed_in = models.BigIntegerField(null=True)  # the number of the list that told them
 
+    # Derived by `status_of`, in the transaction that changes any of its facts.
+    status = models.CharField(
+        _("status"), max_length=20, choices=CellStatus, db_default=CellStatus.CHECKING.value
+    )
+    standing = models.CharField(
+        _("standing"), max_length=20, choices=Standing, blank=True, db_default=""
+    )
+    status_note = models.TextField(blank=True, db_default="")  # why it is covered, or is not
+    assignment_id = models.BigIntegerField(null=True)  # the one that decides, and its request
+    request_reference = models.CharField(max_length=20, blank=True, db_default="")
+    waiting_until = models.DateField(null=True)  # the last day for their reply
+    covered_until = models.DateField(null=True)  # the last day that a condition sets
+
     class Meta:
         constraints = [
             models.UniqueConstraint(
@@ -143,20 +167,22 @@ class Cell(Revised):
             models.Index(fields=["verdict", "country", "operator"], name="cell_by_verdict"),
             models.Index(
                 fields=["country", "frequency_mhz", "bandwidth_mhz"],
-                condition=models.Q(unsynchronised_at_border=True),
+                condition=UNSYNCHRONISED_AT_BORDER,
                 name="cell_unsynchronised",
             ),
             models.Index(
                 fields=["country"], condition=models.Q(no_longer_free=True), name="cell_turned"
             ),
-            # All that the list of cells needing a request reads, so that it skips the wide table.
+            # The counts under any filter are read from this alone, and skip the wide table.
             models.Index(
-                fields=[
-                    *("country", "id", "terms_digest", "eirp_dbm", "ssb_eirp_dbm"),
-                    *("site", "cell", "pattern_digest", "ssb_pattern_digest"),
-                ],
-                condition=models.Q(verdict="coordinate"),
-                name="cell_exceeding",
+                fields=["status", "operator", "country", "technology", "verdict", "standing"],
+                name="cell_counts",
+            ),
+            models.Index(fields=["status", "site", "cell"], name="cell_by_status"),
+            models.Index(
+                fields=["covered_until"],
+                condition=models.Q(covered_until__isnull=False),
+                name="cell_with_last_day",
             ),
         ]
 
@@ -205,6 +231,17 @@ class Cell(Revised):
             self.verdict, self.checked_as, marginal=self.is_marginal, accepted=accepted
         )
         return words or str(Verdict(self.verdict).label)
+
+    def get_status_display(self) -> str:  # type: ignore[no-redef]
+        if self.status == CellStatus.WAITING and self.waiting_until:
+            return _("Waiting until %s") % self.waiting_until.isoformat()
+        if self.status == CellStatus.COORDINATED and self.standing in AGREED:
+            return str(Standing(self.standing).label)
+        return str(CellStatus(self.status).label)
+
+    @property
+    def status_tone(self) -> str:
+        return CellStatus(self.status).tone
 
     @property
     def verdict_tone(self) -> str:

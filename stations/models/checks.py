@@ -39,6 +39,8 @@ class CheckedContext(models.Model):
     """
 
     digests = models.JSONField(default=dict)
+    # The day for which the stored statuses hold, since a condition can have a last day.
+    statuses_on = models.DateField(null=True)
 
     def __str__(self) -> str:
         return str(self.digests)
@@ -46,6 +48,17 @@ class CheckedContext(models.Model):
     @classmethod
     def lock(cls) -> "CheckedContext":
         return cls.objects.select_for_update().get_or_create(pk=1)[0]
+
+
+class CoverTest(models.Model):
+    """The outcome of comparing two fields. Its key is a digest of all that it depends on."""
+
+    key = models.CharField(max_length=32, primary_key=True)
+    kept = models.BooleanField()
+    why = models.TextField()
+
+    def __str__(self) -> str:
+        return self.why
 
 
 class CheckRun(models.Model):

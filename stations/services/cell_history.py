@@ -5,12 +5,16 @@ from typing import Any
 
 from django.db import connection
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData
 from office.access import Actor
+from office.errors import Refused
 from stations.models.cells import cell_key
 from stations.services.comparison import Change
 from stations.services.rows import Row
+
+LONGEST_REASON = 2000
 
 
 class CellHistory:
@@ -41,6 +45,15 @@ class CellHistory:
     def _entry(self, key: str, action: str, text: str, before: Any, after: Any) -> Row:
         states = {"before": before and json.dumps(before), "after": after and json.dumps(after)}
         return {"subject": key, "action": action, "text": text, **states, **self._common}
+
+
+def checked_reason(reason: str) -> str:
+    """The reason for an engineer's decision, as history keeps it."""
+    reason = reason.strip()
+    if not reason or len(reason) > LONGEST_REASON or "\x00" in reason:
+        message = _("Give the reason in at most %d characters.") % LONGEST_REASON
+        raise Refused(message, field="reason")
+    return reason
 
 
 def shown(value: object) -> str:

@@ -32,6 +32,7 @@ from stations.services.queue import queue_pending
 from stations.services.rows import Row, batches, insert_rows, update_cells, with_data
 from stations.services.sites import spread_whose, whose_sites
 from stations.services.staleness import notice_changes
+from stations.services.statuses import requests
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ def remove_cells(*, cell_ids: Sequence[int], actor: Actor, reason: str = "") -> 
     actor.require(Role.ENGINEER)
     CheckedContext.lock()
     history = CellHistory(actor, "")
+    _require_in_no_request(cell_ids)
     entries = []
     for ids in batches(cell_ids):
         cells = Cell.objects.filter(pk__in=ids)
@@ -115,12 +117,23 @@ def remove_cells(*, cell_ids: Sequence[int], actor: Actor, reason: str = "") -> 
         try:
             cells.only("pk").delete()
         except ProtectedError as error:
-            message = _("A cell that is in a request stays in the register. Nothing was removed.")
-            raise Refused(message) from error
+            kinds = sorted({str(each._meta.verbose_name) for each in error.protected_objects})
+            message = _("Nothing was removed, because these records name the cells: %s.")
+            raise Refused(message % ", ".join(kinds)) from error
     insert_rows(Event, entries)
     clear_failures()
     notice_changes()
     return len(entries)
+
+
+def _require_in_no_request(cell_ids: Sequence[int]) -> None:
+    if held := requests().holding(cell_ids):
+        places = [f"{reference} ({names(cells)})" for reference, cells in held.items()]
+        message = _(
+            "Nothing was removed. A cell that is in a request stays in the register: %s. "
+            "Retire the cell instead, or take it out of the request if that is still a draft."
+        )
+        raise Refused(message % names(places))
 
 
 def _require_valid(data: CellData, stored: Cell | None) -> None:

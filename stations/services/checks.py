@@ -15,13 +15,14 @@ from office.access import SWEEP, Actor, Role
 from office.jobs import claim
 from office.models import Event
 from stations.models import Cell, Check, CheckedContext, CheckRun, Chunk, Verdict
-from stations.models.cells import UNACCEPTED
+from stations.models.cells import IN_USE, UNACCEPTED
 from stations.services.alerts import clear_failures, tell_of_cells_no_longer_free, tell_of_failure
 from stations.services.cell_history import CellHistory
 from stations.services.patterns import PATTERN_COLUMNS
 from stations.services.queue import CHUNK_CELLS, queue_checks
 from stations.services.rows import Row, batches, insert_rows, update_cells, with_data
 from stations.services.staleness import notice_changes
+from stations.services.statuses import foresee, refresh_statuses
 
 logger = logging.getLogger(__name__)
 
@@ -122,12 +123,15 @@ def _store(outcomes: list[_Outcome], chunk: Chunk | None) -> bool:
         for each in outcomes
         if isinstance(each.result, CheckResult)
     }
+    # Any fields are compared now, so that the transaction finds the outcomes stored.
+    foresee({each.cell_id: (each.data, each.result) for each in outcomes}, footing)
     with transaction.atomic():
         Check.objects.bulk_create(checks.values())
         if CheckedContext.lock().digests != footing.digests:
             transaction.set_rollback(True)
             return False
         _write_verdicts(outcomes, checks, earlier)
+        refresh_statuses([each.cell_id for each in outcomes], footing)
         clear_failures()
         if chunk:
             _finish(chunk, outcomes)
@@ -146,7 +150,7 @@ def _finish(chunk: Chunk, outcomes: list[_Outcome]) -> None:
 def _earlier(outcomes: list[_Outcome]) -> dict[int, _Earlier]:
     """The cells that are unchanged since a check found them free."""
     data = {outcome.cell_id: outcome.data for outcome in outcomes}
-    free = Cell.objects.filter(pk__in=data, latest_check__result__verdict=Verdict.FREE.value)
+    free = Cell.objects.filter(IN_USE, pk__in=data, latest_check__result__verdict="free")
     rows = free.values_list("pk", "latest_check__inputs", "is_marginal", "acceptance", "listed_in")
     return {
         pk: _Earlier(not marginal or acceptance is not None, listed_in is not None)

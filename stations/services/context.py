@@ -18,12 +18,12 @@ from arrangements.regime import agreed_levels_for, unsynchronised_blocks_for
 from arrangements.results import ENGINE_VERSION
 from office.errors import Refused
 from office.models import Office
-from office.reuse import while_unchanged
 from office.services.versions import in_force
 from operators.services.levels import agreed_levels
 from radio.patterns import Pattern, PatternLibrary
 from radio.terrain import Terrain, TerrainError
 from stations.models import AntennaPattern, Cell, RecordedBlock
+from stations.models.cells import UNSYNCHRONISED_AT_BORDER
 from stations.services import patterns
 from stations.services.identity import SiteKey, site_key
 
@@ -70,13 +70,12 @@ def _context_today(library: PatternLibrary) -> Context:
     today = timezone.localdate()
     if not (arrangements := in_force(today)):
         raise Refused("No arrangement is in force today.")
-    blocks = while_unchanged("unsynchronised blocks", _unsynchronised_at_border)
-    return _context(arrangements, today, blocks, library)
+    return _context(arrangements, today, _unsynchronised_at_border(), library)
 
 
 def _unsynchronised_at_border() -> tuple[Block, ...]:
     columns = "country", "frequency_mhz", "bandwidth_mhz"
-    cells = Cell.objects.filter(unsynchronised_at_border=True).order_by(*columns)
+    cells = Cell.objects.filter(UNSYNCHRONISED_AT_BORDER).order_by(*columns)
     return tuple(cells.values_list(*columns).distinct())
 
 

@@ -12,21 +12,20 @@ from django.utils.translation import gettext as _
 
 from office.access import Actor, Role
 from office.errors import Conflict, Refused
-from office.models import Event, Office
+from office.models import Event
 from office.wording import names
 from stations.models import Acceptance, Cell, CheckedContext, Whose
-from stations.models.cells import MARGINAL, UNACCEPTED
-from stations.services.cell_history import CellHistory
+from stations.models.cells import MARGINAL
+from stations.services.cell_history import CellHistory, checked_reason
 from stations.services.rows import batches, insert_rows
 from stations.services.staleness import notice_changes
-from stations.standing import having_standing
-
-LONGEST_REASON = 2000
+from stations.services.statuses import refresh_statuses
+from stations.status import CellStatus
 
 
 def waiting(cells: QuerySet[Cell]) -> QuerySet[Cell]:
     """Those of ours that are marginal, and neither accepted nor in a request."""
-    return having_standing(cells.filter(UNACCEPTED, country=Office.current().party), [""])
+    return cells.filter(status=CellStatus.MARGINAL)
 
 
 @transaction.atomic
@@ -36,10 +35,7 @@ def accept_marginal(*, seen: Mapping[int, tuple[int, str]], reason: str, actor: 
     Returns how many cells were not accepted before.
     """
     actor.require(Role.ENGINEER)
-    reason = reason.strip()
-    if not reason or len(reason) > LONGEST_REASON or "\x00" in reason:
-        message = _("Give the reason in at most %d characters.") % LONGEST_REASON
-        raise Refused(message, field="reason")
+    reason = checked_reason(reason)
     CheckedContext.lock()
     notice_changes()
     shown = "cell", "revision", "basis", "verdict", "is_marginal", "whose", "acceptance"
@@ -50,6 +46,7 @@ def accept_marginal(*, seen: Mapping[int, tuple[int, str]], reason: str, actor: 
         acceptance = Acceptance.objects.create(reason=reason, accepted_by=actor.name)
         for batch in batches(ids):
             Cell.objects.filter(pk__in=batch).update(acceptance=acceptance)
+        refresh_statuses(ids)
         history, text = CellHistory(actor, ""), f"Accepted as free, although marginal: {reason}"
         insert_rows(Event, [history.noted(pk, "marginal_accepted", text) for pk in ids])
     return len(ids)
@@ -64,6 +61,7 @@ def withdraw_acceptance(*, cell: Cell, reason: str, actor: Actor) -> None:
     accepted = Cell.objects.filter(MARGINAL, pk=cell.pk).exclude(acceptance=None)
     if not accepted.update(acceptance=None):
         raise Refused(_("This cell has no acceptance to withdraw."))
+    refresh_statuses([cell.pk])
     text = f"The acceptance is withdrawn: {reason.strip()}"
     insert_rows(Event, [CellHistory(actor, "").noted(cell.pk, "acceptance_withdrawn", text)])
 

@@ -1,6 +1,7 @@
 """The stored antenna patterns as checks use them: today's library, and those of an old result."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -77,11 +78,18 @@ def as_checked(context: Context, cell: CellData, result: CheckResult) -> Context
 
     Its library holds no others. Raises `Refused` if one of them can no longer be had.
     """
-    patterns = {}
-    for column in PATTERN_COLUMNS:
-        name, digest = getattr(cell, column), result.settings.get(column)
-        if name and digest:
-            patterns[name] = _with_digest(digest, name, cell, context.patterns or PatternLibrary())
+    digests = [result.settings.get(column) or "" for column in PATTERN_COLUMNS]
+    return with_patterns(context, cell, digests)
+
+
+def with_patterns(context: Context, cell: CellData, digests: Sequence[str]) -> Context:
+    """As `as_checked`, from the digests of the data channel's pattern and of the SSB's."""
+    library = context.patterns or PatternLibrary()
+    patterns = {
+        name: _with_digest(digest, name, cell, library)
+        for name, digest in zip((cell.pattern, cell.ssb_pattern), digests, strict=True)
+        if name and digest
+    }
     return replace(context, patterns=PatternLibrary.pinned(patterns))
 
 

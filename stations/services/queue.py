@@ -9,6 +9,7 @@ from django.db.models import F, Sum
 from office.jobs import enqueue, unclaimed
 from stations.models import Cell, CheckedContext, CheckRun, Chunk, Verdict
 from stations.services.rows import batches
+from stations.services.statuses import refresh_statuses
 
 CHUNK_CELLS = 250
 
@@ -25,6 +26,7 @@ def queue_checks(cell_ids: Sequence[int]) -> CheckRun:
 
 def queue_pending(cell_ids: Sequence[int]) -> CheckRun:
     """Call it in the transaction that made the cells pending, so that none is ever forgotten."""
+    refresh_statuses(cell_ids)
     run = CheckRun.objects.create(total=len(cell_ids))
     chunks = [Chunk(run=run, cell_ids=list(ids)) for ids in batches(cell_ids, CHUNK_CELLS)]
     for chunk in Chunk.objects.bulk_create(chunks):

@@ -19,6 +19,7 @@ from stations.services.comparison import Change
 from stations.services.derived import Deriver
 from stations.services.identity import ROUNDING_KM, SiteKey, distance_km, site_key
 from stations.services.rows import batches, update_cells, with_data
+from stations.services.statuses import refresh_statuses
 
 _Sites = dict[SiteKey, tuple[str, str]]  # the country that each counts for, and its `Whose`
 _ON_THE_LINE_KM = 0.1  # a position with three decimals is up to about this far from the mast
@@ -83,6 +84,7 @@ def set_whose(
     rows = list(with_data(cells, "pk", "revision"))
     theirs = {"known_by_site": True} if whose == Whose.THEIRS else {}
     update_cells([(pk, seen, deriver.place(data, whose.value) | theirs) for data, pk, seen in rows])
+    refresh_statuses([pk for _data, pk, _revision in rows])
     for _data, pk, _revision in rows:
         record(subject=cell_key(pk), action=f"site_{whose.value}", text=text, actor=actor)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 
 from arrangements.context import Context
 from stations.models import Cell, CheckedContext, Verdict
@@ -13,6 +14,7 @@ from stations.services.derived import Deriver
 from stations.services.queue import queue_checks
 from stations.services.rows import batches, update_cells, with_data
 from stations.services.sites import doubt_stored_sites
+from stations.services.statuses import refresh_statuses
 
 # A change in one of these parts of the context can touch only such cells.
 _REACH = {"patterns": ~Q(pattern="", ssb_pattern=""), "unsynchronised": Q(synchronised=True)}
@@ -39,12 +41,32 @@ def stale_among(cells: Iterable[Cell]) -> list[Cell]:
 
 
 def notice_changes() -> Footing:
-    """Withdraw and queue every result that a change of context touches. Cheap when none did."""
+    """Withdraw every result and status that a change of context or of the day touches.
+
+    Call it before showing either. It is cheap when nothing has changed.
+    """
     while True:
         footing = current_footing()
-        if CheckedContext.objects.values_list("digests", flat=True).first() == footing.digests:
+        stored = CheckedContext.objects.values_list("digests", "statuses_on").first()
+        digests, day = stored or ({}, None)
+        if digests != footing.digests:
+            _adopt_context()
+        elif day != timezone.localdate():
+            _adopt_day()
+        else:
             return footing
-        _adopt_context()
+
+
+@transaction.atomic
+def _adopt_day() -> None:
+    """A condition's last day may have passed. After an upgrade no status is derived yet."""
+    checked, today = CheckedContext.lock(), timezone.localdate()
+    cells = Cell.objects.order_by("pk")
+    if checked.statuses_on and checked.statuses_on <= today:  # else the clock was ahead
+        cells = cells.filter(covered_until__lt=today)
+    checked.statuses_on = today
+    checked.save()
+    refresh_statuses(list(cells.values_list("pk", flat=True)))
 
 
 @transaction.atomic
@@ -78,4 +100,5 @@ def _place_again(context: Context) -> None:
         if (place := deriver.place(data, stored["whose"])) != stored:
             moved.append((pk, revision, place))
     update_cells(moved)
+    refresh_statuses([pk for pk, _revision, _place in moved])
     doubt_stored_sites(deriver)

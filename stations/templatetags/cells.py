@@ -17,7 +17,7 @@ from office.templatetags.desk import badge, clause, figure
 from stations.forms.cells import GROUPS
 from stations.models import Cell, Verdict, Whose
 from stations.services.cell_history import shown
-from stations.standing import Standing
+from stations.standing import AGREED, Standing
 from stations.verdicts import neighbour_of, verdict_in_words
 
 register = template.Library()
@@ -65,13 +65,20 @@ def other_findings(result: CheckResult) -> list[Finding]:
 
 
 @register.simple_tag
+def status_badge(cell: Cell) -> str:
+    """The one answer to whether the cell may transmit."""
+    return badge(cell.get_status_display(), cell.status_tone)
+
+
+@register.simple_tag
 def standing_badge(standing: str) -> str:
+    """Deprecated: use `status_badge`."""
     return badge(str(Standing(standing).label), Standing(standing).tone) if standing else ""
 
 
 @register.filter
 def is_coordinated(standing: str) -> bool:
-    return standing in (Standing.COORDINATED, Standing.CONDITIONAL, Standing.DEEMED)
+    return standing in AGREED
 
 
 @register.simple_tag

@@ -17,12 +17,11 @@ from office.reuse import while_unchanged
 from office.sorting import Column, Sorting
 from stations.forms.filters import CellFilter
 from stations.models import Cell, Verdict
-from stations.models.cells import MARGINAL, VERDICT_COLUMNS
+from stations.models.cells import MARGINAL, STATUS_COLUMNS, VERDICT_COLUMNS
 from stations.services.exports import EXPORTS, export
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
 from stations.services.whose import cells_in_doubt
-from stations.standing import with_standing
 from stations.views.listing import Listing
 
 _PAGE_ROWS = 50
@@ -120,5 +119,5 @@ def _tiles(
 
 def _rows(ids: Sequence[int]) -> list[Cell]:
     sortable = (name for column in _COLUMNS.values() for name in column.order)
-    by_id = with_standing(Cell.objects.only(*sortable, *VERDICT_COLUMNS)).in_bulk(ids)
+    by_id = Cell.objects.only(*sortable, *VERDICT_COLUMNS, *STATUS_COLUMNS).in_bulk(ids)
     return [by_id[pk] for pk in ids if pk in by_id]

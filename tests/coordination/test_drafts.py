@@ -133,7 +133,8 @@ def test_editing_a_cell_never_changes_a_sent_request(desk):
     [
         ({"eirp_dbm": 59}, "coordinated"),
         ({"site": "Renamed"}, "coordinated"),
-        ({"eirp_dbm": 60.1}, "needs_new_request"),
+        ({"eirp_dbm": 60.1}, "coordinated"),
+        ({"eirp_dbm": 60.11}, "needs_new_request"),
         ({"pci": 11}, "needs_new_request"),
         ({"azimuth_deg": 31}, "needs_new_request"),
         ({"latitude": 57.746}, "needs_new_request"),

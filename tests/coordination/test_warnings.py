@@ -185,8 +185,8 @@ def test_the_command_names_every_cell_that_it_leaves_out(desk, command):
     ]
     said = command(*cells)
     for words in (
-        f"Sent: requested (its latest request is {sent})",
-        f"Warning: left out: Refused: refused (its latest request is {sent})",
+        f"Sent: requested (in {sent})",
+        f"Warning: left out: Refused: refused (in {sent})",
         "Warning: left out: Across: the site is in doubt",
         "Warning: left out: Edge: out of scope",
         "Warning: left out: Theirs: in the other Party's territory",

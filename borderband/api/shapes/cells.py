@@ -27,7 +27,7 @@ from borderband.api.shapes.fields import (
 from borderband.api.shapes.results import Result
 from stations.files.validation import validate_cell
 from stations.models import Acceptance, Cell, Check, CheckRun, Whose
-from stations.services.marginal import LONGEST_REASON
+from stations.services.cell_history import LONGEST_REASON
 from stations.services.queue import CHUNK_CELLS
 from stations.standing import Standing
 

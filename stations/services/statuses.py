@@ -1,0 +1,185 @@
+"""Storing each cell's status. Whatever changes one of its facts calls `refresh_statuses`."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from django.db import transaction
+from django.utils import timezone
+
+from arrangements.cells import CellData
+from arrangements.check import check_cell
+from arrangements.context import CheckError
+from arrangements.results import CheckResult
+from office.access import SWEEP, Actor
+from office.models import Event, Office
+from stations.models import Cell, CheckedContext, Verdict, Whose
+from stations.models.cells import cell_key
+from stations.services.context import Footing, current_footing
+from stations.services.cover import Fitter
+from stations.services.rows import Row, batches, with_data
+from stations.standing import AGREED, Standing
+from stations.status import Answer, Asked, CellStatus, Facts, Side, status_of
+
+if TYPE_CHECKING:
+    from stations.services.comparison import Change
+
+_FACTS = "pk", "revision", "country", "whose", "verdict", "is_marginal", "acceptance", "retired_on"
+_STORED = (
+    *("status", "standing", "status_note", "assignment_id", "request_reference"),
+    *("waiting_until", "covered_until"),
+)
+_UNDER_WAY = (Standing.REQUESTED, Standing.UNDELIVERED, Standing.UNDER_DISCUSSION)
+# An assignment, agreed or still open, covers a cell with one of these.
+_HELD = (
+    *(CellStatus.COORDINATED, CellStatus.UNCONFIRMED),
+    *(CellStatus.WAITING, CellStatus.UNDELIVERED, CellStatus.UNDER_DISCUSSION),
+)
+
+
+@dataclass(frozen=True)
+class Requests:
+    """What the register needs from the package above it, which has the requests."""
+
+    asked_for: Callable[[Sequence[int]], Mapping[int, Sequence[Asked]]]  # by cell, oldest first
+    holding: Callable[[Sequence[int]], Mapping[str, Sequence[str]]]  # cells' names, by request
+    take_out_of_drafts: Callable[[Sequence[int], Actor], None]
+
+
+_registered: list[Requests] = []
+
+
+def register_requests(requests: Requests) -> None:
+    _registered.append(requests)
+
+
+def requests() -> Requests:
+    return _registered[-1]
+
+
+@transaction.atomic(savepoint=False)
+def refresh_statuses(cell_ids: Sequence[int], footing: Footing | None = None) -> None:
+    """Call it in the transaction that changed a fact, after the change."""
+    if not cell_ids:
+        return
+    CheckedContext.lock()  # so that the last writer derives from every other writer's facts
+    fitter, office = Fitter(timezone.localdate(), footing), Office.current()
+    for ids in batches(cell_ids):
+        changed, events = defaultdict(list), []
+        for row, answer in _answers(ids, fitter, office):
+            values = _columns(answer)
+            if values != tuple(row[name] for name in _STORED):
+                changed[values].append(row["pk"])
+            if event := _event(row, answer):
+                events.append(event)
+        for values, same in changed.items():
+            Cell.objects.filter(pk__in=same).update(**dict(zip(_STORED, values, strict=True)))
+        Event.objects.bulk_create(events, ignore_conflicts=True)
+
+
+def foresee(
+    cells: Mapping[int, tuple[CellData, CheckResult | str]], footing: Footing
+) -> dict[int, Answer]:
+    """The answers for those of these cells that are in a request, with these values and results."""
+    fitter, answers = Fitter(timezone.localdate(), footing), {}
+    for ids in batches(list(cells)):
+        for pk, asked in requests().asked_for(ids).items():
+            data, result = cells[pk]
+            sent = tuple(each for each in asked if each.standing != Standing.IN_DRAFT)
+            facts = Facts(side="ours", verdict=Verdict.FAILED, asked=sent)
+            if isinstance(result, CheckResult):
+                facts = replace(facts, verdict=result.verdict, marginal=result.marginal)
+            answers[pk] = status_of(facts, partial(fitter.fit, cell=data, facts=facts))
+    return answers
+
+
+def cover_lost_by(changes: Sequence["Change"]) -> dict[int, str]:
+    """By id, why each cell that is coordinated or requested now would no longer be.
+
+    A cell that would be free loses nothing that it needs, and is left out.
+    """
+    footing, before = current_footing(), {}
+    for ids in batches([change.cell_id for change in changes]):
+        held = Cell.objects.filter(pk__in=ids, status__in=_HELD)
+        before.update(held.values_list("pk", "assignment_id"))
+    cells = {
+        change.cell_id: (change.after, _result(change.after, footing))
+        for change in changes
+        if change.cell_id in before
+    }
+    lost = {}
+    for pk, answer in foresee(cells, footing).items():
+        same = answer.asked and answer.asked.assignment_id == before[pk]
+        kept = answer.standing in AGREED or (same and answer.standing in _UNDER_WAY)
+        if not kept and answer.status != CellStatus.FREE:
+            lost[pk] = _why_lost(answer, cells[pk][1])
+    return lost
+
+
+def _result(cell: CellData, footing: Footing) -> CheckResult | str:
+    try:
+        return check_cell(cell, footing.context) if footing.context else footing.fault
+    except CheckError as error:
+        return error.cause
+
+
+def _why_lost(answer: Answer, result: CheckResult | str) -> str:
+    if answer.asked and answer.status in (*_HELD, CellStatus.REFUSED):
+        return f"These are the values of {answer.asked.reference}, which is not agreed."
+    return answer.note or f"The cell cannot be checked. {result}"
+
+
+def _answers(ids: Sequence[int], fitter: Fitter, office: Office) -> Iterator[tuple[Row, Answer]]:
+    asked = requests().asked_for(ids)
+    # Most cells are in no request, and then their values need not be read.
+    data = {pk: values for values, pk in with_data(Cell.objects.filter(pk__in=asked), "pk")}
+    for row in Cell.objects.filter(pk__in=ids).values(*_FACTS, "confirmation", *_STORED):
+        facts = Facts(
+            side=_side(row, office),
+            verdict=row["verdict"],
+            retired=row["retired_on"] is not None,
+            marginal=row["is_marginal"] and row["verdict"] == Verdict.FREE,
+            accepted=row["acceptance"] is not None,
+            asked=tuple(asked.get(row["pk"], ())),
+        )
+        cell, confirmation = data.get(row["pk"]), row["confirmation"]
+        fit = partial(fitter.fit, cell=cast(CellData, cell), facts=facts, confirmation=confirmation)
+        yield row, status_of(facts, fit)
+
+
+def _side(row: Row, office: Office) -> Side:
+    if row["whose"] == Whose.IN_DOUBT:
+        return "in_doubt"
+    if not row["country"]:
+        return "neither"
+    return "ours" if row["country"] == office.party else "theirs"
+
+
+def _columns(answer: Answer) -> tuple[object, ...]:
+    """In the order of `_STORED`."""
+    told = str(answer.status), str(answer.standing), answer.note
+    if (asked := answer.asked) is None:
+        return *told, None, "", None, None
+    waiting_until = asked.ends_on if answer.status == CellStatus.WAITING else None
+    return *told, asked.assignment_id, asked.reference, waiting_until, asked.conditions.until
+
+
+def _event(row: Row, answer: Answer) -> Event | None:
+    """Why the cover held or ended. Its `step` keeps a repeated check from saying it again."""
+    if not (answer.asked and answer.note):
+        return None
+    reference = answer.asked.reference
+    if answer.status == CellStatus.BREAKS_CONDITION:
+        action, lead = "condition_broken", f"The cell breaks a condition of {reference}."
+    elif answer.status == CellStatus.REFUSED:
+        action, lead = "refusal_stands", f"The refusal of {reference} still applies."
+    elif answer.status in _HELD:
+        action, lead = "cover_kept", f"{reference} still covers the cell."
+    else:
+        action, lead = "cover_lost", f"{reference} does not cover the cell as it is now."
+    text = f"{lead} {answer.note}"
+    step = f"{action}-{row['revision']}-{hashlib.sha256(text.encode()).hexdigest()[:16]}"
+    return Event(subject=cell_key(row["pk"]), action=action, step=step, text=text, actor=SWEEP.name)
