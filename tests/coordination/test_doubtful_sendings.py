@@ -61,7 +61,7 @@ def test_a_request_to_a_mistyped_address_is_held_until_its_arrival_is_confirmed(
     retract_last(request)
     assert "present addresses" in fresh(request).hold
     correct_day_0(request=request, received_on=day(0), **WHY)
-    with pytest.raises(Refused, match="Only an undelivered"):
+    with pytest.raises(Refused, match="undelivered or misaddressed"):
         resend_request(request=request, actor=OFFICER)
     let_deeming_go_ahead(request=request, actor=OFFICER)
     assert request.assignments.get().outcome_on == day(65)
