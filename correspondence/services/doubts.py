@@ -58,3 +58,7 @@ def _unreported(thread: str) -> Iterator[str]:
 def _doubtful_day(letter: OutgoingMail | None) -> Iterator[str]:
     if letter and letter.doubt_about_day:
         yield f"{letter.doubt_about_day} An officer must confirm day 0."
+
+
+# Deprecated: use IncomingMail.Kind.
+Kind = IncomingMail.Kind
