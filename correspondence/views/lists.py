@@ -38,6 +38,8 @@ def waiting(request: HttpRequest) -> HttpResponse:
         "-listed_sender", Case(When(tie="", then=1), default=0), "arrived_at", "pk"
     )
     context = {"form": form, "selected": selected, "strangers": set(_of_strangers())}
+    office = Office.current()
+    context["from_them"] = {mail.pk for mail in tray() if is_from_them(mail, office)}
     return _tab(request, "tray", mails, filings=unreviewed()[:PAGE_SIZE], **context)
 
 
