@@ -1,5 +1,7 @@
 """The mail of a request or a complaint, which `thread` names."""
 
+from dataclasses import replace
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -52,7 +54,10 @@ def silence(call: Call, reference: str) -> list[Judgement]:
 
     The list is empty unless the request is our own and its deeming is still ahead.
     """
-    return call.page(overruling.judgements_on(get_object_or_404(Request, reference=reference).key))
+    page = call.page(overruling.judgements_on(get_object_or_404(Request, reference=reference).key))
+    # Judging leaves the texts in the database, so those of this page are fetched at once.
+    whole = IncomingMail.objects.select_related("raw").in_bulk([each.mail.pk for each in page])
+    return [replace(each, mail=whole[each.mail.pk]) for each in page]
 
 
 @operation(Role.OFFICER, takes=Overruling, gives=JudgementShape)
