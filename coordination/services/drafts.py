@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement
@@ -22,12 +22,17 @@ from office.models import Office
 from office.services.references import next_reference
 from office.services.versions import in_force
 from office.wording import names
-from stations.models import Cell, Verdict, Whose
-from stations.services import marginal
+from stations.models import Cell, Whose
 from stations.services.staleness import notice_changes
-from stations.standing import NEEDING_A_REQUEST, having_standing
+from stations.services.statuses import refresh_statuses
+from stations.status import CellStatus
 
 MOST_CELLS = 1_000  # in one request, so that its PDF can be made and its mail is accepted
+# Such cells are not drafted, but somebody must still act before they may transmit.
+_UNDECIDED = (
+    *(CellStatus.FAILED, CellStatus.IN_DOUBT, CellStatus.MARGINAL),
+    *(CellStatus.UNCONFIRMED, CellStatus.BREAKS_CONDITION),
+)
 
 
 @dataclass
@@ -51,7 +56,9 @@ def draft_requests(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     selection = list(cells.order_by("operator", "site", "cell"))
     for cell in selection:
         arrangement = arrangement_of(cell.data, arrangements)
-        if cell.whose == Whose.IN_DOUBT:
+        if cell.retired_on:
+            obstacles[_("retired")].append(cell)
+        elif cell.whose == Whose.IN_DOUBT:
             obstacles[_("the site is in doubt until an engineer says whose it is")].append(cell)
         elif cell.country != party:
             obstacles[_("not in our territory")].append(cell)
@@ -76,20 +83,16 @@ def draft_where_needed(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     notice_changes()
     party = Office.current().party
     ours = cells.filter(country=party)
-    if pending := ours.filter(verdict=Verdict.PENDING).count():
+    if pending := ours.filter(status=CellStatus.CHECKING).count():
         raise Refused(_("%d cells are still being checked. Try again when that is done.") % pending)
-    needing = having_standing(ours, NEEDING_A_REQUEST)
+    needing = ours.filter(status=CellStatus.NEEDS_REQUEST)
     if needing.exists():
         drafted = draft_requests(cells=needing, actor=actor)
     else:
         waiting = Request.objects.filter(status=Status.DRAFT, assignments__cell__in=ours)
         drafted = Drafted(requests=list(waiting.distinct()), existing=True)
-    # These look as if they needed nothing, but nobody knows that yet.
-    undecided = Q(verdict=Verdict.FAILED, country=party) | Q(whose=Whose.IN_DOUBT)
-    for unsettled in (cells.filter(undecided), marginal.waiting(cells)):
-        for reason, found in reasons_for(unsettled).items():
-            if reason.needs_attention:
-                drafted.left_out.append(f"{names(found)}: {reason.text}")
+    for reason, found in reasons_for(cells.filter(status__in=_UNDECIDED)).items():
+        drafted.left_out.append(f"{names(found)}: {reason.text}")
     return drafted
 
 
@@ -159,6 +162,7 @@ def remove_from_draft(
     log(request, "removed", f"Taken out of the draft: {names(removed)}.", actor)
     request.assignments.filter(pk__in=[each.pk for each in removed]).delete()
     settle(request)
+    refresh_statuses([each.cell_id for each in removed if each.cell_id])
 
 
 @transaction.atomic
@@ -177,4 +181,6 @@ def discard_draft(*, request: Request, actor: Actor, revision: int | None = None
     actor.require(Role.ENGINEER)
     open_draft(request, revision)
     log(request, "discarded", f"Draft {request.reference} discarded.", actor)
+    cell_ids = list(request.assignments.values_list("cell", flat=True))
     request.delete()
+    refresh_statuses(cell_ids)
