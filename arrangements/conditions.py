@@ -61,6 +61,12 @@ class Conditions:
         """Each condition as a phrase, such as "e.i.r.p. at most 57 dBm". Always in English."""
         return [_phrase(key, value) for key, value in self._stated().items()]
 
+    def with_words(self, words: str) -> str:
+        """The conditions and these words as one text, for a letter or a page."""
+        if not self:
+            return words
+        return f"{self}. {words}" if words else str(self)
+
     def applied_to(self, cell: CellData) -> CellData:
         """The cell with the least change that meets these conditions."""
         changes: dict[str, Any] = {

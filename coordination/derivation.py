@@ -69,10 +69,8 @@ def _replaces(new: Reply, old: Reply) -> bool:
     assert new.day and old.day
     if new.entry.corrects:
         return True
-    narrows = old.entry.outcome in COORDINATED and new.entry.outcome not in (
-        Outcome.AGREED,
-        old.entry.outcome,
-    )
+    same = (new.entry.outcome, new.entry.conditions) == (old.entry.outcome, old.entry.conditions)
+    narrows = old.entry.outcome in COORDINATED and new.entry.outcome != Outcome.AGREED and not same
     return new.day >= old.day and not (narrows and not new.in_time and not new.entry.mail_id)
 
 

@@ -1,10 +1,12 @@
 """An assignment's outcomes, and the status of a request that follows from them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
+
+from arrangements.conditions import Conditions
 
 
 class Outcome(TextChoices):
@@ -21,6 +23,12 @@ class Outcome(TextChoices):
 class Decision:
     outcome: Outcome
     note: str = ""
+    conditions: Conditions = field(default_factory=Conditions)
+
+    @property
+    def terms(self) -> str:
+        """The conditions in words, and then the note."""
+        return self.conditions.with_words(self.note)
 
 
 class Status(TextChoices):

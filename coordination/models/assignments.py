@@ -7,12 +7,13 @@ from arrangements.cells import CellData
 from arrangements.coverage import terms_digest
 from arrangements.results import CheckResult
 from coordination.models.requests import Request
+from coordination.models.terms import WithConditions
 from coordination.status import Outcome, tone_of
 from correspondence.models import Filing, OutgoingMail
 from stations.models import Cell
 
 
-class Assignment(models.Model):
+class Assignment(WithConditions):
     """One cell as frozen in a request, with its result and its outcome."""
 
     request = models.ForeignKey(Request, models.CASCADE, related_name="assignments")
@@ -30,7 +31,7 @@ class Assignment(models.Model):
     eirp_dbm = models.FloatField(null=True)
     ssb_eirp_dbm = models.FloatField(null=True)
 
-    # Derived from the request's entries by `settle`, and stored only to be queried.
+    # Derived from the request's entries by `settle`, as are the conditions.
     outcome = models.CharField(max_length=20, choices=Outcome, default=Outcome.UNANSWERED)
     outcome_on = models.DateField(null=True)
     note = models.TextField(blank=True)
@@ -83,6 +84,11 @@ class Assignment(models.Model):
         return CellData.from_dict(self.data)
 
     @property
+    def as_agreed(self) -> CellData:
+        """The frozen cell with the conditions applied."""
+        return self.conditions.applied_to(self.frozen)
+
+    @property
     def checked(self) -> CheckResult | None:
         return CheckResult.from_dict(self.result) if self.result else None
 
@@ -95,7 +101,7 @@ class Assignment(models.Model):
         return tone_of(self.outcome)
 
 
-class Answer(models.Model):
+class Answer(WithConditions):
     """A reply that stands on an assignment, in time or not. `settle` derives these from entries."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="answers")
@@ -114,7 +120,7 @@ class Answer(models.Model):
         return f"{self.assignment}: {self.outcome}"
 
 
-class Proposal(models.Model):
+class Proposal(WithConditions):
     """What a file in a mail says of an assignment. It fills in a form, and decides nothing."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="+")

@@ -4,11 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from coordination.models.assignments import Assignment
 from coordination.models.requests import Request
+from coordination.models.terms import WithConditions
 from coordination.status import Outcome
 from correspondence.models import Filing, OutgoingMail
 
 
-class RequestEntry(models.Model):
+class RequestEntry(WithConditions):
     """One thing that a person, a mail or the sweep has entered on a request.
 
     Entries are only ever added. Outcomes and dates follow from them: see `derivation`.

@@ -9,7 +9,7 @@ from coordination.answer_files import write_answer
 from coordination.models import Document, Request
 from coordination.services.documents import letter_facts, order_pdf
 from coordination.services.letters import body_of, file_document, queue_letter, text_of
-from coordination.services.replies import decided, enter_replies, summary_of
+from coordination.services.replies import check_last_days, decided, enter_replies, summary_of
 from coordination.services.steps import log, settle
 from coordination.status import Decision, Outcome
 from office.access import Actor, Role
@@ -44,6 +44,7 @@ def send_answer(
 ) -> None:
     _open_theirs(request, actor, revision)
     pairs = decided(request, decisions)
+    check_last_days(pairs, request.today)
     for each, decision in pairs.items():
         if each.outcome == Outcome.DEEMED:
             raise Refused(_("%s is already deemed coordinated; write a follow-up instead.") % each)

@@ -125,7 +125,7 @@ def _learn_their_reference(request: Request, mail: IncomingMail) -> None:
 
 def _propose(filing: Filing, decisions: dict[Assignment, Decision]) -> None:
     Proposal.objects.bulk_create(
-        Proposal(assignment=each, filing=filing, outcome=decision.outcome, note=decision.note)
+        Proposal(assignment=each, filing=filing, **vars(decision))
         for each, decision in decisions.items()
     )
 

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
+from arrangements.conditions import ConditionError, Conditions
 from coordination.derivation import Record
 from coordination.models import Assignment, Proposal, Request
 from coordination.services.entries import Kind, course_of, enter_all, entry_of
@@ -40,11 +41,34 @@ def decided(request: Request, decisions: Mapping[int, Decision]) -> dict[Assignm
             raise Refused(_("%s: that outcome is not an answer.") % assignment)
         if assignment.outcome == Outcome.WITHDRAWN:
             raise Refused(_("%s is withdrawn, and takes no answer.") % assignment)
-        if decision.outcome == Outcome.CONDITIONAL and not decision.note.strip():
+        if decision.outcome == Outcome.CONDITIONAL and not decision.terms.strip():
             raise Refused(
                 _("%s: state the conditions.") % assignment, field=f"note_{assignment.pk}"
             )
+        _check_conditions(assignment, decision)
     return pairs
+
+
+def _check_conditions(assignment: Assignment, decision: Decision) -> None:
+    field = f"conditions_{assignment.pk}"
+    if decision.conditions and decision.outcome != Outcome.CONDITIONAL:
+        message = _("%s: conditions go only with the outcome “Agreed with conditions”.")
+        raise Refused(message % assignment, field=field)
+    try:
+        conditions = Conditions.from_dict(decision.conditions.to_dict())
+        if assignment.data:
+            conditions.check_against(assignment.frozen)
+    except ConditionError as error:
+        raise Refused(f"{assignment}: {error}", field=field) from error
+
+
+def check_last_days(pairs: Mapping[Assignment, Decision], replied_on: date) -> None:
+    """An agreement that ends before it is given can only be a slip."""
+    for assignment, decision in pairs.items():
+        if decision.conditions.ended_before(replied_on):
+            message = _("%(cell)s: the agreement's last day must not be before %(day)s.")
+            values = {"cell": assignment, "day": written(replied_on)}
+            raise Refused(message % values, field=f"conditions_{assignment.pk}")
 
 
 def standing_proposals() -> QuerySet[Proposal]:
@@ -62,15 +86,15 @@ def summary_of(pairs: Mapping[Assignment, Decision]) -> str:
     for assignment, decision in pairs.items():
         groups[decision].append(assignment)
     return " ".join(
-        f"{decision.outcome.label}: {names(found)}{f' ({decision.note})' if decision.note else ''}."
-        for decision, found in groups.items()
+        f"{it.outcome.label}: {names(found)}{f' ({it.terms})' if it.terms else ''}."
+        for it, found in groups.items()
     )
 
 
 def enter_replies(request: Request, pairs: Mapping[Assignment, Decision], **values: Any) -> None:
     replies = [
-        entry_of(Kind.REPLY, assignment=each, outcome=it.outcome, note=it.note, **values)
-        for each, it in pairs.items()
+        entry_of(Kind.REPLY, assignment=each, **vars(decision), **values)
+        for each, decision in pairs.items()
     ]
     enter_all(request, replies)
 
@@ -107,6 +131,7 @@ def enter_reply(
     request.revise(revision)
     _check_date(request, replied_on, filing)
     pairs, deemed = decided(request, decisions), deemed_of(request)
+    check_last_days(pairs, replied_on)
     before, step = course_of(request), next_step(request, "reply")
     enter_replies(
         request, pairs, day=replied_on, corrects=corrects, filing=filing, step=step, actor=actor
@@ -139,8 +164,7 @@ def _is_contradicted(record: Record) -> bool:
     """The reply that counts says something other than the one that was entered last."""
     if (counting := record.reply_that_counts) is None:
         return False
-    last = record.replies[-1].entry
-    return (counting.entry.outcome, counting.entry.note) != (last.outcome, last.note)
+    return counting.entry.decision != record.replies[-1].entry.decision
 
 
 def record_reply(

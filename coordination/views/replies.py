@@ -40,7 +40,7 @@ def _reply_form(http: HttpRequest, request: Request, filing: Filing | None) -> f
 
 def _proposed(request: Request, filing: Filing | None) -> dict[int, Decision]:
     proposals = standing_proposals().filter(filing=filing, assignment__request=request)
-    return {each.assignment_id: Decision(Outcome(each.outcome), each.note) for each in proposals}
+    return {each.assignment_id: each.decision for each in proposals}
 
 
 def _record(*, corrects: bool | None, **values: Any) -> str | None:
