@@ -1,10 +1,12 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from arrangements.conditions import Conditions
+from coordination.condition_fields import ConditionsField
 from coordination.models import Assignment, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
 from office.rendering import DateInput, RevisionField, UploadField, text_area
@@ -15,6 +17,8 @@ _OUR_ANSWERS = [
     (Outcome.UNDER_DISCUSSION, _("Ask for more")),
     (Outcome.REFUSED, _("Refuse")),
 ]
+# On a longer form, the browser adds a cell's inputs for conditions when they are opened.
+_MOST_ROWS_WITH_INPUTS = 30
 
 
 def _words(label: Any, *, required: bool = True, help_text: Any = "") -> forms.CharField:
@@ -130,7 +134,7 @@ class CorrectionForm(StepForm):
 
 
 class DecisionsForm(StepForm):
-    """An outcome and a note for each assignment; one left empty stays as it is."""
+    """An outcome, a note and conditions for each assignment. One left empty stays as it is."""
 
     choices: list[tuple[str, Any]] = [(each.value, each.label) for each in ANSWERS]
 
@@ -144,6 +148,7 @@ class DecisionsForm(StepForm):
         super().__init__(*args, **kwargs)
         self._own_names = list(self.fields)
         self.assignments = assignments
+        self.fields["conditions_all"] = ConditionsField()
         for each in assignments:
             suggested = (proposed or {}).get(each.pk)
             self.fields[f"outcome_{each.pk}"] = forms.ChoiceField(
@@ -158,6 +163,9 @@ class DecisionsForm(StepForm):
                 initial=suggested and " ".join(suggested.note.split()),
                 widget=forms.TextInput(attrs={"aria-label": _("Note on %s") % each}),
             )
+            self.fields[f"conditions_{each.pk}"] = ConditionsField(
+                initial=suggested and suggested.conditions.to_dict()
+            )
 
     def own_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._own_names]
@@ -165,14 +173,30 @@ class DecisionsForm(StepForm):
     def rows(self) -> list[tuple[Assignment, forms.BoundField, forms.BoundField]]:
         return [(a, self[f"outcome_{a.pk}"], self[f"note_{a.pk}"]) for a in self.assignments]
 
+    def rows_with_conditions(self) -> Iterator[tuple[Any, ...]]:
+        """Each of `rows`, its conditions, and whether the page comes with their inputs."""
+        few = len(self.assignments) <= _MOST_ROWS_WITH_INPUTS
+        for row in self.rows():
+            conditions = self[f"conditions_{row[0].pk}"]
+            yield *row, conditions, few or bool(conditions.value())
+
     def clean(self) -> dict[str, Any]:
         data, decisions = self.cleaned_data, {}
+        shared = data.pop("conditions_all", Conditions())
         for each in self.assignments:
             outcome, note = data.pop(f"outcome_{each.pk}", ""), data.pop(f"note_{each.pk}", "")
+            own = data.pop(f"conditions_{each.pk}", Conditions())
+            if outcome == Outcome.CONDITIONAL:
+                own = Conditions.from_dict(shared.to_dict() | own.to_dict())
             if outcome:
-                decisions[each.pk] = Decision(Outcome(outcome), note)
+                decisions[each.pk] = Decision(Outcome(outcome), note, own)
+            elif own:
+                message = _("Choose the outcome that the conditions are for.")
+                self.add_error(f"outcome_{each.pk}", message)
             elif note:
                 self.add_error(f"outcome_{each.pk}", _("Choose the outcome that the note is for."))
+        if shared and not any(each.outcome == Outcome.CONDITIONAL for each in decisions.values()):
+            self.add_error("conditions_all", _("No cell is agreed with conditions."))
         return data | {"decisions": decisions}
 
 

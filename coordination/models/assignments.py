@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -87,6 +89,14 @@ class Assignment(WithConditions):
     def as_agreed(self) -> CellData:
         """The frozen cell with the conditions applied."""
         return self.conditions.applied_to(self.frozen)
+
+    @property
+    def for_register(self) -> CellData:
+        """Their cell as agreed, except that a condition does not make it synchronised.
+
+        A synchronised cell of theirs can make ours free (2.2), so that takes their own word.
+        """
+        return replace(self.conditions, synchronised=None).applied_to(self.frozen)
 
     @property
     def checked(self) -> CheckResult | None:

@@ -53,7 +53,10 @@ def send_answer(
             raise Refused(message, field=f"note_{each.pk}")
     step = log(request, "answer", f"Answer queued. {summary_of(pairs)}", actor)
     rest = request.assignments.filter(outcome=Outcome.UNANSWERED).exclude(pk__in=decisions)
-    text = text_of(request, "answer", remarks=remarks, rest=rest.exists())
+    conditional = any(each.conditions for each in pairs.values())
+    text = text_of(
+        request, "answer", remarks=remarks, rest=rest.exists(), with_conditions=conditional
+    )
     name, content = f"{request}-{step}.json", write_answer(request, pairs)
     file = file_document(request, Document.Kind.ANSWER_DATA, name, content, "application/json")
     mail = queue_letter(

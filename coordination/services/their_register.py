@@ -45,6 +45,10 @@ class _TheirCell:
         wanted = {self.standing.pk} if self.standing else set()
         return current == wanted and not any(link.is_outdated for link in self.links)
 
+    def may_have_changed(self, conditional_ids: set[int]) -> bool:
+        conditional = self.standing is not None and self.standing.pk in conditional_ids
+        return conditional or not self.is_up_to_date
+
     def is_at(self, cell: CellData) -> bool:
         return any(
             sectors.same_site_and_band(each.frozen, cell, each.request.arrangement)
@@ -56,9 +60,9 @@ def derive_their_cells(request: Request) -> None:
     """Bring the register into line with the outcomes, for each cell of this request.
 
     Of all assignments for one cell, the coordinated one that was received last stands, and the
-    register has its values with an engineer's edits (`their_edits`). If that assignment has been
-    suppressed, or none is coordinated, the cell leaves the register. A cell that an engineer
-    added does not leave: it returns to the engineer's values.
+    register has its values (`Assignment.for_register`) with an engineer's edits (`their_edits`).
+    If that assignment has been suppressed, or none is coordinated, the cell leaves the register.
+    A cell that an engineer added does not leave: it returns to the engineer's values.
     """
     if not request.is_incoming:
         return
@@ -71,7 +75,10 @@ def derive_their_cells(request: Request) -> None:
             cells, deriver = _cells_of(request), current_deriver()
             for cell in cells:
                 cell.standing = _standing(cell.versions, deriver)
-            _write([cell for cell in cells if not cell.is_up_to_date], request)
+            # Conditions can change while the same assignment stands.
+            replies = request.entries.exclude(condition_values={})
+            conditional = set(replies.values_list("assignment", flat=True))
+            _write([cell for cell in cells if cell.may_have_changed(conditional)], request)
     except Refused as refusal:
         if not registered.update(is_outdated=True):  # so that the sweep tries again
             first = request.assignments.filter(data__isnull=False)[0]
@@ -232,6 +239,8 @@ def _received(request: Request) -> Moment:
 
 
 def _link(cell: _TheirCell, cell_id: int | None) -> None:
+    if cell.is_up_to_date and {link.cell_id for link in cell.links if link.is_current} == {cell_id}:
+        return
     if cell.links:
         links = RegisteredCell.objects.filter(pk__in=[link.pk for link in cell.links])
         links.update(is_current=False, is_outdated=False)

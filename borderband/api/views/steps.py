@@ -39,12 +39,14 @@ def take(service: Callable[..., object], call: Call, reference: str, **more: Any
 
 @contextmanager
 def _naming_notes(call: Call) -> Iterator[None]:
-    """The services name a note by its assignment; the body has it at a place in a list."""
+    """The services name a field by its assignment; the body has it at a place in a list."""
     try:
         yield
     except Refused as refusal:
         places = {
-            f"note_{pk}": f"decisions[{n}].note" for n, pk in enumerate(call.data["decisions"])
+            f"{name}_{pk}": f"decisions[{n}].{name}"
+            for n, pk in enumerate(call.data["decisions"])
+            for name in ("note", "conditions")
         }
         refusal.field = places.get(refusal.field or "", refusal.field)
         raise

@@ -1,0 +1,54 @@
+"""The form field for an agreement's conditions: one labelled input for each value."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from arrangements.conditions import KEYS, ConditionError, Conditions
+
+_LABELS = {
+    "eirp_dbm": _("E.i.r.p. at most (dBm)"),
+    "ssb_eirp_dbm": _("SSB e.i.r.p. at most (dBm)"),
+    "height_m": _("Antenna height at most (m)"),
+    "electrical_tilt_deg": _("Electrical downtilt at least (°)"),
+    "mechanical_tilt_deg": _("Mechanical downtilt at least (°)"),
+    "azimuth_deg": _("Azimuth (°)"),
+    "pci": _("PCI"),
+    "synchronised": _("Synchronised operation"),
+    "until": _("Last day of the agreement"),
+}
+
+
+class _ConditionsInputs(forms.Widget):
+    """Its value is what was typed, by key, without the inputs that were left empty."""
+
+    template_name = "coordination/condition_inputs.html"
+    use_fieldset = True
+
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> dict[str, str]:
+        return {key: text for key in KEYS if (text := data.get(f"{name}_{key}", "").strip())}
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        typed = {
+            key: f"{each:.10g}" if isinstance(each, float) else each
+            for key, each in (value or {}).items()
+        }
+        inputs = [(key, _LABELS[key], str(typed.get(key, ""))) for key in KEYS]
+        return {"name": name, "inputs": inputs}
+
+
+class ConditionsField(forms.Field):
+    """Its initial value is that of `Conditions.to_dict`, and it cleans to `Conditions`."""
+
+    widget = _ConditionsInputs
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, **options)
+
+    def to_python(self, value: Any) -> Conditions:
+        try:
+            return Conditions.from_dict(value)
+        except ConditionError as error:
+            raise forms.ValidationError(str(error)) from None
