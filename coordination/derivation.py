@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from arrangements.arrangement import Periods
 from arrangements.clock import Clock
@@ -27,6 +28,16 @@ class Ruling:
     note: str = ""
     suppressed: bool = False  # withdrawn after it was coordinated
     voided: bool = False  # entered by mistake
+
+    def columns(self) -> dict[str, Any]:
+        """As an `Assignment` stores it."""
+        return {
+            "outcome": self.outcome,
+            "outcome_on": self.on,
+            "note": self.note,
+            "suppressed": self.suppressed,
+            "voided": self.voided,
+        }
 
 
 @dataclass

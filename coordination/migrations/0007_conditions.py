@@ -10,6 +10,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.RemoveIndex(model_name="assignment", name="assignment_coverage"),
         migrations.AddField(
             model_name='answer',
             name='condition_values',

@@ -56,14 +56,6 @@ class Assignment(WithConditions):
             models.Index(
                 fields=["request"], condition=models.Q(awaits_check=True), name="to_check"
             ),
-            # All that a cell's standing is worked out from, so that it skips the wide table.
-            models.Index(
-                fields=[
-                    *("cell", "id", "request", "outcome", "suppressed"),
-                    *("terms_digest", "eirp_dbm", "ssb_eirp_dbm"),
-                ],
-                name="assignment_coverage",
-            ),
         ]
 
     def __str__(self) -> str:
