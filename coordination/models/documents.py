@@ -18,6 +18,9 @@ class Document(OrderedPdf):
         ANSWER = "answer", _("Answer")
         ANSWER_DATA = "answer_data", _("Answer, machine-readable")
         RECEIVED = "received", _("Received")
+        LETTER = "letter", _("Our letter")
+        REPLY = "reply", _("Reply by letter")
+        FILED = "filed", _("Added by staff")
 
     request = models.ForeignKey(Request, models.CASCADE, related_name="documents")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -9,7 +9,7 @@ from arrangements.arrangement import Arrangement, Periods
 from arrangements.clock import Clock, day_of
 from coordination.status import CLOCK_RUNNING, Status, tone_of
 from correspondence.models import OutgoingMail
-from office.models import Revised
+from office.models import Revised, User
 from office.services.versions import version_of
 
 
@@ -25,9 +25,16 @@ class Request(Revised):
     peer_reference = models.CharField(
         _("their reference"), max_length=60, blank=True, db_index=True
     )
+    # The number that the office's own records give to its letter.
+    number = models.CharField(_("our number"), max_length=60, blank=True, db_index=True)
     direction = models.CharField(_("whose"), max_length=8, choices=Direction)
     created_at = models.DateTimeField(default=timezone.now)
     remarks = models.TextField(blank=True)
+    # What an officer has changed in the letter of our request, as in `wording.Wording`.
+    wording = models.JSONField(default=dict)
+    owner = models.ForeignKey(
+        User, models.SET_NULL, null=True, related_name="+", verbose_name=_("owner")
+    )
 
     # A request keeps the version, and so the periods, that it was sent under.
     arrangement_key = models.CharField(max_length=100)
