@@ -74,7 +74,7 @@ def with_edits(assignment: Assignment, received: Moment, edits: list[Edit]) -> C
     """
     if edits and not edits[-1].after and edits[-1].at > received:
         return None
-    stated = assignment.frozen.to_dict()
+    stated = assignment.for_register.to_dict()
     left_open = {name for name, value in stated.items() if value in (None, "")}
     left_open |= set(assignment.not_stated)
     values = dict(stated)

@@ -7,6 +7,7 @@ from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import F
 
 from coordination.models import Document, Request
 from correspondence.models import Filing, IncomingMail, OutgoingMail
@@ -47,6 +48,7 @@ def _summary(request: Request) -> dict[str, object]:
         "arrangement_version", "received_on", "reminder_on", "reminded_on", "ends_on",
     )  # fmt: skip
     assignments = request.assignments.values(
-        "name", "notice_ref", "outcome", "outcome_on", "note", "data", "result"
-    )
+        "name", "notice_ref", "outcome", "outcome_on", "note", "data", "result",
+        conditions=F("condition_values"),
+    )  # fmt: skip
     return {name: getattr(request, name) for name in fields} | {"assignments": list(assignments)}

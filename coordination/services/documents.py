@@ -43,7 +43,7 @@ def letter_facts(
     heading: str, text: str, outcomes: Mapping[Assignment, Decision]
 ) -> dict[str, Any]:
     rows = [
-        {"name": each.name, "data": each.data, "outcome": str(it.outcome.label), "note": it.note}
+        {"name": each.name, "data": each.data, "outcome": str(it.outcome.label), "note": it.terms}
         for each, it in outcomes.items()
     ]
     return {"heading": heading, "text": text, "rows": rows}

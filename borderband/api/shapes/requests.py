@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from borderband.api.shapes.cells import Columns
 from borderband.api.shapes.common import FileShape, IncomingMailShape, Seen, Step
+from borderband.api.shapes.conditions import ConditionsInput, ConditionsOutput
 from borderband.api.shapes.fields import (
     MOST_IDS,
     Input,
@@ -48,7 +49,7 @@ class DraftedShape(Requests):
     existing = serializers.BooleanField(help_text="Nothing new was drafted.")
 
 
-class AssignmentShape(ModelOutput):
+class AssignmentShape(ConditionsOutput, ModelOutput):
     values = Columns(source="data", allow_null=True, help_text="Null if their file was unreadable.")
     result = Result(source="checked", allow_null=True)
     not_stated = texts(help_text="What their notice leaves open.")
@@ -58,18 +59,18 @@ class AssignmentShape(ModelOutput):
         fields = (
             "id", "name", "operator", "cell", "outcome", "outcome_on", "note", "notice_ref",
             "supersedes", "their_remarks", "not_stated", "caveat", "awaits_check", "values",
-            "result", "voided",
+            "result", "voided", "conditions", "until",
         )  # fmt: skip
 
 
-class RequestEntryShape(ModelOutput):
+class RequestEntryShape(ConditionsOutput, ModelOutput):
     can_be_retracted = serializers.BooleanField()
 
     class Meta:
         model = RequestEntry
         fields = (
             "id", "kind", "assignment", "day", "outcome", "note", "corrects", "retracts", "step",
-            "entered_by", "entered_at", "can_be_retracted",
+            "entered_by", "entered_at", "can_be_retracted", "conditions", "until",
         )  # fmt: skip
 
 
@@ -103,7 +104,7 @@ class DocumentQuery(forms.Form):
     kind = forms.ChoiceField(label="Kind", required=False, choices=Document.Kind.choices)
 
 
-class ProposalShape(Output):
+class ProposalShape(ConditionsOutput):
     assignment = serializers.IntegerField(source="assignment_id")
     outcome = serializers.ChoiceField(Outcome.values)
     note = serializers.CharField()
@@ -178,7 +179,7 @@ class Withdrawal(Removal, Reason):
     mail = mail_read()
 
 
-class DecisionInput(Input):
+class DecisionInput(ConditionsInput):
     assignment = identifier()
     outcome = serializers.ChoiceField([(each.value, each.label) for each in ANSWERS])
     note = words(required=False)
@@ -188,7 +189,12 @@ class Decisions(Step):
     decisions = serializers.ListField(child=DecisionInput(), min_length=1, max_length=MOST_IDS)
 
     def validate_decisions(self, rows: list[dict[str, Any]]) -> dict[int, Decision]:
-        found = {r["assignment"]: Decision(Outcome(r["outcome"]), r.get("note", "")) for r in rows}
+        found = {
+            row["assignment"]: Decision(
+                Outcome(row["outcome"]), row.get("note", ""), row["conditions"]
+            )
+            for row in rows
+        }
         if len(found) < len(rows):
             raise serializers.ValidationError(_("An assignment stands twice."))
         return found
