@@ -9,7 +9,7 @@ import numpy as np
 from radio.antennas import Antenna
 from radio.arrays import Flags, Floats, Indices, variation
 from radio.curves import Values
-from radio.earth import GEOD, Site
+from radio.earth import Site
 from radio.p1546 import (
     AREAS,
     EFFECTIVE_EARTH_RADIUS_KM,
@@ -19,7 +19,14 @@ from radio.p1546 import (
     Predicted,
     predict,
 )
-from radio.profiles import Relief, end_profiles, relief_of
+from radio.profiles import (
+    LONG_PATH_KM,
+    Relief,
+    end_profiles,
+    lowest_clearance_deg,
+    receiver_at_best,
+    relief_along,
+)
 from radio.routes import Fan, Track
 from radio.search import highest
 from radio.terrain import Terrain
@@ -27,11 +34,17 @@ from radio.terrain import Terrain
 # 1 kW e.r.p., for which P.1546 gives its fields, is 62.15 dBm e.i.r.p.
 REFERENCE_EIRP_DBM = 62.15
 
-_PROFILES_AT_ONCE = 64
-# How fast the effective height and the transmitter's clearance may change the field.
-_TERRAIN_DB_A_DEGREE, _TERRAIN_DB_A_NEPER = 3, 120
+_PATHS_FOR_TILES = 64  # enough to name every tile along a gap in the terrain
+# The most that the ground under the mast's end of a path is taken to change the field, through the
+# effective height and the clearance angle (Annex 5, sections 3 and 13). A degree of azimuth moves
+# the 15 km that count by up to 260 m, and 3 dB is what some 40 % more effective height gives.
+_TERRAIN_DB_A_DEGREE = 3
+# The same along the path: 120 dB for each factor of e in distance is 1.2 dB for 1 % of the way,
+# which is three times the steepest slope of the curves over land.
+_TERRAIN_DB_A_NEPER = 120
+# Where the model ends the field jumps, so the search must look at both sides of such an edge.
 _TERRAIN_EDGE_DB = 60
-_LOWER_CLEARANCE_DEG = 0.1
+_WORTH_BOUNDING = 48  # fewer paths than this are computed in less time than their ceilings take
 _ROUGH_DB = 0.001  # more than single precision loses
 _CEILING_ROOM_DB = 3  # for the heights, distances and sea shares that a ceiling does not try
 
@@ -76,17 +89,20 @@ class Coverage:
     def __init__(self, fan: Fan, link: Link) -> None:
         self.fan = fan
         self._link = link
-        self._flat = self._receive(self._paths(slice(None)))
-        # With terrain, paths are computed when first asked for.
-        self._table = self._flat if link.terrain is None else self._flat.copy()
-        self._pending = np.full(len(fan.distance_km), link.terrain is not None)
+        paths = self._paths(slice(None))
+        predicted = predict(paths)
+        self._flat = _table(paths, predicted, predicted.field_dbuvm)
+        self._table = self._flat
+        if link.terrain is not None:  # paths are then computed when first asked for
+            self._table = self._flat.copy()
+            self._pending = np.ones(len(fan.distance_km), bool)
+            self._reliefs = np.full((len(fields(Relief)), len(fan.distance_km)), np.nan)
 
     def reception(self, paths: Indices) -> Reception:
         if self._link.terrain is not None:
             fresh = paths[self._pending[paths]]
             if len(fresh):
-                self._table[:, fresh] = self._over_terrain(self._link.terrain, fresh)
-                self._pending[fresh] = False
+                self._compute(self._link.terrain, fresh)
         return Reception(*self._table.take(paths, axis=1))
 
     def field_dbuvm(self, antenna: Antenna, paths: Indices) -> Floats:
@@ -98,18 +114,13 @@ class Coverage:
         terrain, fan = self._link.terrain, self.fan
         if terrain is None or not len(paths):
             return []
-        some = paths[np.linspace(0, len(paths) - 1, _PROFILES_AT_ONCE).astype(np.intp)]
+        some = paths[np.linspace(0, len(paths) - 1, _PATHS_FOR_TILES).astype(np.intp)]
         along_km, ground_m = end_profiles(
             terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some]
         )
         path, point = np.nonzero(np.isnan(ground_m))
-        longitudes, latitudes, _ = GEOD.fwd(
-            np.full(len(path), fan.site.longitude),
-            np.full(len(path), fan.site.latitude),
-            fan.azimuth_deg[some][path],
-            1000 * along_km[path, point],
-        )
-        return terrain.missing_tiles(latitudes, longitudes)
+        places = fan.site.towards(fan.azimuth_deg[some][path], along_km[path, point])
+        return terrain.missing_tiles(*places)
 
     def _with_gain(self, antenna: Antenna, paths: Indices) -> tuple[Floats, Floats, Floats]:
         received = self.reception(paths)
@@ -128,16 +139,31 @@ class Coverage:
             warm_sea=link.warm_sea,
             tx_height_m=link.height_m,
             effective_height_m=link.effective_height_m,
-            rx_height_m=link.receiver_height_m,
+            rx_height_m=self._receiver_height_m(some),
             rx_area=np.where(fan.on_sea[some], SEA, AREAS.index(link.land_receiver)),
             rx_clutter_m=link.receiver_clutter_m,
         )
 
-    def _over_terrain(self, terrain: Terrain, some: Indices) -> Floats:
-        relief = self._relief(terrain, some)
+    def _receiver_height_m(self, some: Indices | slice) -> Values:
+        own_m = self.fan.receiver_height_m
+        return self._link.receiver_height_m if own_m is None else own_m[some]
+
+    def _compute(self, terrain: Terrain, some: Indices) -> None:
+        fan, heights_m = self.fan, (self._link.height_m, self._receiver_height_m(some))
+        relief = relief_along(
+            terrain, fan.site, fan.azimuth_deg[some], fan.distance_km[some], *heights_m
+        )
+        self._reliefs[:, some] = list(vars(relief).values())
+        self._table[:, some] = self._over(relief, some)
+        self._pending[some] = False
+
+    def _over(self, relief: Relief, some: Indices) -> Floats:
+        """The rows of a `Reception` for these paths, if they have this relief."""
+        flat = self._paths(some)
         found = ~np.isnan(relief.effective_height_m)
+        lowest_deg = lowest_clearance_deg(relief, flat.distance_km, flat.rx_height_m)
         paths = replace(
-            self._paths(some),
+            flat,
             terrain=found,
             effective_height_m=np.where(
                 found, relief.effective_height_m, self._link.effective_height_m
@@ -145,34 +171,27 @@ class Coverage:
             tx_ground_m=np.nan_to_num(relief.tx_ground_m),
             rx_ground_m=np.nan_to_num(relief.rx_ground_m),
             tx_clearance_deg=relief.tx_clearance_deg,
-            rx_clearance_deg=relief.rx_clearance_deg,
+            # Two rows in one prediction: the field, and its envelope.
+            rx_clearance_deg=np.array([relief.rx_clearance_deg, lowest_deg]),
         )
-        lowest_deg = np.minimum(relief.rx_far_angle_deg - _LOWER_CLEARANCE_DEG, 0)
-        return self._receive(paths, predict(replace(paths, rx_clearance_deg=lowest_deg)))
-
-    def _relief(self, terrain: Terrain, some: Indices) -> Relief:
-        fan, link = self.fan, self._link
-        batches = []
-        for batch in np.array_split(some, len(some) // _PROFILES_AT_ONCE + 1):
-            ends = end_profiles(terrain, fan.site, fan.azimuth_deg[batch], fan.distance_km[batch])
-            batches.append(vars(relief_of(*ends, link.height_m, link.receiver_height_m)).values())
-        return Relief(*map(np.concatenate, zip(*batches, strict=True)))
-
-    @staticmethod
-    def _receive(paths: Paths, unobstructed: Predicted | None = None) -> Floats:
-        """The rows of a `Reception`."""
         predicted = predict(paths)
-        rise_m = paths.tx_height_m + paths.tx_ground_m - paths.rx_height_m - paths.rx_ground_m
-        rows = vars(predicted) | {
-            "envelope_dbuvm": (unobstructed or predicted).field_dbuvm,
-            "elevation_deg": _elevation_deg(rise_m, paths.distance_km),
-            "effective_height_m": paths.effective_height_m,
-            "terrain_used": paths.terrain,
-        }
-        table = np.empty((len(_NAMES), len(paths.distance_km)))
-        for row, name in zip(table, _NAMES, strict=True):
-            row[:] = rows[name]
-        return table
+        obstructed = Predicted(*(np.atleast_2d(row)[0] for row in vars(predicted).values()))
+        return _table(paths, obstructed, np.atleast_2d(predicted.field_dbuvm)[-1])
+
+
+def _table(paths: Paths, predicted: Predicted, envelope_dbuvm: Floats) -> Floats:
+    """The rows of a `Reception`."""
+    rise_m = paths.tx_height_m + paths.tx_ground_m - paths.rx_height_m - paths.rx_ground_m
+    rows = vars(predicted) | {
+        "envelope_dbuvm": envelope_dbuvm,
+        "elevation_deg": _elevation_deg(rise_m, paths.distance_km),
+        "effective_height_m": paths.effective_height_m,
+        "terrain_used": paths.terrain,
+    }
+    table = np.empty((len(_NAMES), len(paths.distance_km)))
+    for number, name in enumerate(_NAMES):
+        table[number] = rows[name]
+    return table
 
 
 class LineCoverage(Coverage):
@@ -243,7 +262,47 @@ class LineCoverage(Coverage):
     ) -> tuple[Indices, Indices]:
         path_db, turn_deg, climb_deg = swings
         swing_db = path_db + antenna.swing_db(turn_deg, climb_deg)
-        return highest(partial(self._with_gain, antenna), swing_db, self.track.starts, floor_dbuvm)
+        evaluate, bound = partial(self._with_gain, antenna), partial(self._ceilings, antenna)
+        return highest(evaluate, swing_db, self.track.starts, floor_dbuvm, bound)
+
+    def _ceilings(self, antenna: Antenna, samples: Indices) -> Floats:
+        """Two rows, which the field and its envelope do not exceed. They are ∞ where not known.
+
+        A long path's first end depends on its azimuth alone. It is taken from the computed paths
+        on either side, the better of the two, with room for what may lie between them. The last
+        end is taken at its best. A higher antenna and lower angles can only raise the field.
+        """
+        fan, link, ceilings = self.fan, self._link, np.full((2, len(samples)), np.inf)
+        is_long = fan.distance_km >= LONG_PATH_KM
+        open_ = np.flatnonzero(is_long[samples] & self._pending[samples])
+        if link.terrain is None or len(open_) < _WORTH_BOUNDING:
+            return ceilings
+        known = np.flatnonzero(is_long & ~self._pending)
+        if not len(known):
+            return ceilings
+        some, known = samples[open_], known[np.argsort(fan.azimuth_deg[known])]
+        azimuth_deg = fan.azimuth_deg[some]
+        after = np.searchsorted(fan.azimuth_deg[known], azimuth_deg)
+        beside = known.take([after - 1, after], mode="clip")
+        turn_deg = np.abs(fan.azimuth_deg[beside] - azimuth_deg).min(axis=0)
+        sides = Relief(*self._reliefs[:, beside])
+        ground_m, clearance_deg, far_deg = receiver_at_best(
+            link.terrain, fan.site, azimuth_deg, fan.distance_km[some], link.receiver_height_m
+        )
+        best = Relief(
+            tx_ground_m=sides.tx_ground_m[0],
+            rx_ground_m=ground_m,
+            effective_height_m=sides.effective_height_m.max(axis=0),
+            tx_clearance_deg=sides.tx_clearance_deg.min(axis=0),
+            rx_clearance_deg=clearance_deg,
+            rx_far_angle_deg=far_deg,
+        )
+        received = Reception(*self._over(best, some))
+        room_db = antenna.gain_db(azimuth_deg, received.elevation_deg)
+        room_db += _TERRAIN_DB_A_DEGREE * turn_deg + _ROUGH_DB
+        room_db[np.isnan(best.effective_height_m + clearance_deg)] = np.inf
+        ceilings[:, open_] = received.field_dbuvm + room_db, received.envelope_dbuvm + room_db
+        return ceilings
 
     def _swings_over(self, terrain: Terrain) -> tuple[Floats, Floats, Floats]:
         """From each sample to the next: the change of the field, the azimuth and the elevation."""

@@ -43,6 +43,13 @@ class Site:
     def along_ground_km(self, on_plane_km: Floats) -> Floats:
         return self._radius_km * np.arcsin(on_plane_km / self._radius_km)
 
+    def towards(self, azimuth_deg: Floats, distance_km: Floats) -> tuple[Floats, Floats]:
+        """The latitudes and longitudes at which these geodesics from the site end."""
+        starts = (np.full(distance_km.shape, angle) for angle in (self.longitude, self.latitude))
+        azimuth_deg = azimuth_deg + np.zeros(distance_km.shape)
+        longitudes, latitudes, _ = GEOD.fwd(*starts, azimuth_deg, 1000 * distance_km)
+        return latitudes, longitudes
+
     @cached_property
     def _origin_km(self) -> Floats:
         return cartesian_km(np.array([self.latitude]), np.array([self.longitude]))

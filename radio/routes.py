@@ -26,6 +26,7 @@ class Fan:
     azimuth_deg: Floats
     sea_share: Floats
     on_sea: Flags
+    receiver_height_m: Floats | None = None  # one a path, in place of the link's
 
 
 @dataclass(frozen=True, eq=False)

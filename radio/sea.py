@@ -50,8 +50,11 @@ def level_sea(heights_m: Grid, sheet: Sheet, sea: BaseGeometry) -> None:
 
 def _widened(water: Flags, pixel_m: tuple[float, float]) -> Flags:
     wide = water.copy()
-    for view, step_m in zip((wide, wide.T), pixel_m, strict=True):
-        for _ in range(ceil(_SHORE_M / step_m)):
-            view[1:] |= view[:-1].copy()
-            view[:-1] |= view[1:].copy()
+    between_rows_m, between_columns_m = pixel_m
+    for _ in range(ceil(_SHORE_M / between_rows_m)):
+        wide[1:] |= wide[:-1].copy()
+        wide[:-1] |= wide[1:].copy()
+    for _ in range(ceil(_SHORE_M / between_columns_m)):
+        wide[:, 1:] |= wide[:, :-1].copy()
+        wide[:, :-1] |= wide[:, 1:].copy()
     return wide

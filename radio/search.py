@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from radio.arrays import Flags, Floats, Indices, highest_of_each
+from radio.arrays import Floats, Indices, highest_of_each, runs
 
-_FIRST_STEP_DB = 6
-_SPLIT = 6
+# The first samples are at most twice this far apart in swing. That is about 2° of azimuth, so
+# that they also find the holes in a terrain model.
+_FIRST_STEP_DB = 4
+_MOST_PIECES = 5  # a gap is split into no more at once, since each round may raise the best value
 
 
 def highest(
@@ -15,36 +17,68 @@ def highest(
     swing_db: Floats,
     starts: Indices,
     floor: float = -np.inf,
+    bound: Callable[[Indices], Floats] | None = None,
 ) -> tuple[Indices, Indices]:
     """The highest sample of each stretch, and all the samples that were computed.
 
     `evaluate` gives samples' values, an envelope that is nowhere below them, and their kind.
     `swing_db` is the most that the envelope can change from each sample to the next of its kind.
-    A gap between two computed samples is split for as long as the envelope could rise above the
+    A gap between two known samples is split for as long as the envelope could rise above the
     best value inside it, so the answer is the one that computing every sample would give.
     A stretch is searched only for values over `floor`.
+
+    `bound` gives ceilings of the values and of the envelope, at less cost than `evaluate`. A
+    sample whose ceiling is no higher than the best value is not computed.
     """
     travelled_db = np.concatenate([[0], np.cumsum(swing_db)])
-    values, envelope, kinds = np.empty((3, len(travelled_db)))
+    values = np.full(len(travelled_db), -np.inf)  # stays so for a sample that is not computed
+    envelope, kinds = np.empty((2, len(travelled_db)))
     known = np.zeros(len(travelled_db), dtype=bool)
     marks = np.searchsorted(travelled_db, np.arange(0, travelled_db[-1], _FIRST_STEP_DB))
-    known[marks] = known[starts] = known[starts - 1] = True
-    fresh = samples = np.flatnonzero(known)
-    while len(fresh):
-        values[fresh], envelope[fresh], kinds[fresh] = evaluate(fresh)
-        known[fresh] = True
+    known[_roundest(marks[:-1], marks[1:])] = known[starts] = known[starts - 1] = True
+    fresh = np.flatnonzero(known)
+    while True:
+        if len(fresh):
+            values[fresh], envelope[fresh], kinds[fresh] = evaluate(fresh)
         samples = np.flatnonzero(known)
         left, right = samples[:-1], samples[1:]
         best = np.maximum.reduceat(values[samples], np.searchsorted(samples, starts))
-        ceiling = (envelope[left] + envelope[right] + travelled_db[right] - travelled_db[left]) / 2
         to_beat = np.maximum(best, floor)[np.searchsorted(starts, left, side="right") - 1]
-        fresh = _inside(left, right, (ceiling > to_beat) | (kinds[left] != kinds[right]))
-    return samples[highest_of_each(values[samples], np.searchsorted(samples, starts))], samples
+        changes = kinds[left] != kinds[right]
+        to_beat[changes] = -np.inf  # the place of a change must be found, whatever its value
+        # To reach that value, the envelope must climb from the left and come down to the right.
+        needed_db = 2 * to_beat - envelope[left] - envelope[right]
+        possible_db = travelled_db[right] - travelled_db[left]
+        pieces = np.ceil(possible_db / np.maximum(needed_db, 1e-9)).clip(2, _MOST_PIECES)
+        pieces[possible_db <= needed_db] = 1
+        gap, fresh = _inside(left, right, pieces.astype(np.intp))
+        # A sample that was only bounded was taken to be of its neighbours' kind.
+        unsure = np.union1d(left[changes], right[changes])
+        unsure = unsure[values[unsure] == -np.inf]
+        if not len(fresh) and not len(unsure):
+            break
+        known[fresh] = True
+        if bound is not None:
+            ceiling, envelope[fresh] = bound(fresh)
+            kinds[fresh] = kinds[left[gap]]
+            fresh = np.append(fresh[ceiling > to_beat[gap]], unsure)
+    return highest_of_each(values, starts), samples[values[samples] > -np.inf]
 
 
-def _inside(left: Indices, right: Indices, chosen: Flags) -> Indices:
-    """Samples that split the chosen gaps evenly, each once."""
-    left, widths = left[chosen, None], (right - left)[chosen, None]
-    offsets = widths * np.arange(_SPLIT) // _SPLIT
-    inside: Indices = (left + offsets[:, 1:])[offsets[:, 1:] > offsets[:, :-1]]
-    return inside
+def _inside(left: Indices, right: Indices, pieces: Indices) -> tuple[Indices, Indices]:
+    """The samples that split each gap into so many pieces of about one size, and their gaps."""
+    between = right - left - 1
+    counts = np.minimum(pieces - 1, between)
+    gap, place = runs(counts)
+    after, last = (left[gap] + between[gap] * (place + end) // counts[gap] for end in (0, 1))
+    return gap, _roundest(after, last)
+
+
+def _roundest(after: Indices, last: Indices) -> Indices:
+    """In each range, the number that the highest power of two divides.
+
+    The searches for a mast's antennas thus choose mostly the same samples, and share their paths.
+    """
+    zeros = np.maximum(np.frexp(after ^ last)[1] - 1, 0)  # below the first bit that differs
+    roundest: Indices = last >> zeros << zeros
+    return roundest

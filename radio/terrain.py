@@ -19,6 +19,7 @@ from radio.srtm import srtm_sheets, tile_name
 __all__ = ["Terrain", "TerrainError"]
 
 _CACHE_BYTES = 700_000_000
+_WHOLE_IN_SINGLE_PRECISION = 2**24  # it holds every whole number up to this one
 _LEAST_WEIGHT = 0.2  # a raster's outer corner has a quarter of its four neighbours
 
 
@@ -73,35 +74,40 @@ class Terrain:
 
     def heights_m(self, latitudes: Floats, longitudes: Floats) -> Floats:
         points = np.array([latitudes, longitudes], dtype=float)[:, :, None]
-        return self._sample(points[0], points[1], weights=np.ones((1, 1)))[:, 0]
+        return self._sample(points[0], points[1], np.ones((1, 1)), float)[:, 0]
 
     def heights_along_m(self, latitudes: Floats, longitudes: Floats, shares: Floats) -> Floats:
         """Along short arcs, each a row of its start, middle and end, at these shares of the way.
 
         Only the three knots are projected; a parabola through them gives the pixels between.
+        Single precision places a point to a centimetre, and halves the time.
         """
         before, after = shares - 0.5, shares - 1
         weights = np.array([2 * before * after, -4 * shares * after, 2 * shares * before])
-        return self._sample(latitudes, longitudes, weights=weights)
+        return self._sample(latitudes, longitudes, weights, np.float32)
 
-    def _sample(self, latitudes: Floats, longitudes: Floats, weights: Floats) -> Floats:
-        heights = np.full((len(latitudes), weights.shape[1]), np.nan)
-        total, weight = np.zeros((2, heights.size))
+    def _sample(
+        self, latitudes: Floats, longitudes: Floats, weights: Floats, precision: type
+    ) -> Floats:
+        """At the points that `weights` mixes from each row's knots. The finest sheet counts."""
+        heights: Floats = np.full((len(latitudes), weights.shape[1]), np.nan, precision)
+        edges = []
         for sheet, arcs in self._sheets_under(latitudes, longitudes):
-            columns, rows = (k @ weights for k in sheet.pixels(longitudes[arcs], latitudes[arcs]))
+            knots = np.array(sheet.pixels(longitudes[arcs], latitudes[arcs]), precision)
+            columns, rows = knots @ weights.astype(precision)
             row_count, column_count = sheet.shape
+            so_far = heights[arcs]
             wanted = (columns > -1) & (columns < column_count) & (rows > -1) & (rows < row_count)
-            wanted &= np.isnan(heights[arcs])
+            wanted &= np.isnan(so_far)
             if wanted.any():
-                points = (arcs[:, None] * heights.shape[1] + np.arange(heights.shape[1]))[wanted]
-                found, at_edge, sums = _bilinear(self._grid(sheet), columns[wanted], rows[wanted])
-                heights.reshape(-1)[points] = found
-                total[points[at_edge]] += sums[0]
-                weight[points[at_edge]] += sums[1]
-        # Between two files' outer pixels each gives its share, so that a seam leaves no step.
-        seam = np.flatnonzero(weight >= _LEAST_WEIGHT)
-        seam = seam[np.isnan(heights.reshape(-1)[seam])]
-        heights.reshape(-1)[seam] = total[seam] / weight[seam]
+                found, at_edge, sums = _bilinear(self._grid(sheet), columns, rows, wanted)
+                np.copyto(so_far, found, where=wanted)
+                heights[arcs] = so_far
+                if len(at_edge):
+                    arc, place = np.divmod(at_edge, heights.shape[1])
+                    edges.append((arcs[arc] * heights.shape[1] + place, *sums))
+        if edges:
+            _close_seams(heights.reshape(-1), *map(np.concatenate, zip(*edges, strict=True)))
         if self._sea is not None and (bare := np.isnan(heights)).any():
             # Publishers leave out the tiles that are all sea.
             places = (longitudes @ weights)[bare], (latitudes @ weights)[bare]
@@ -112,8 +118,10 @@ class Terrain:
         self, latitudes: Floats, longitudes: Floats
     ) -> Iterator[tuple[Sheet, Indices]]:
         west, south, east, north = self._bounds[:, :, None]
-        touched = (longitudes.max(axis=1) >= west) & (longitudes.min(axis=1) <= east)
-        touched &= (latitudes.max(axis=1) >= south) & (latitudes.min(axis=1) <= north)
+        # With a row for each knot, as numpy is slow to reduce many short rows.
+        latitudes, longitudes = latitudes.T.copy(), longitudes.T.copy()
+        touched = (longitudes.max(axis=0) >= west) & (longitudes.min(axis=0) <= east)
+        touched &= (latitudes.max(axis=0) >= south) & (latitudes.min(axis=0) <= north)
         for number in np.flatnonzero(touched.any(axis=1)):
             yield self._sheets[number], np.flatnonzero(touched[number])
 
@@ -130,21 +138,56 @@ class Terrain:
             return grid
 
 
-def _bilinear(grid: Grid, columns: Floats, rows: Floats) -> tuple[Floats, Flags, Floats]:
-    """Heights; which points lack one of their four pixels; and their Σ weight·height, Σ weight."""
+def _bilinear(
+    grid: Grid, columns: Floats, rows: Floats, wanted: Flags
+) -> tuple[Floats, Indices, Floats]:
+    """The heights between pixels. Where a point is not `wanted`, its height means nothing.
+
+    A wanted point that lacks one of its four pixels gets NaN. Such points are returned too, with
+    Σ weight·height and Σ weight over the pixels that they do have.
+    """
+    width, pixels = grid.shape[1], grid.reshape(-1)
     left, top = np.floor(columns), np.floor(rows)
-    across, down = columns - left, rows - top
-    width = grid.shape[1]
-    first = ((top + 1) * width + left + 1).astype(np.intp)
-    corners = np.array([grid.take(first + step) for step in (0, 1, width, width + 1)], dtype=float)
-    upper = corners[0] + (corners[1] - corners[0]) * across
-    heights = upper + (corners[2] + (corners[3] - corners[2]) * across - upper) * down
-    at_edge = corners.min(axis=0) == VOID
-    heights[at_edge] = np.nan
-    across, down, corners = across[at_edge], down[at_edge], corners[:, at_edge]
+    with np.errstate(invalid="ignore"):  # a point that the sheet's projection has no place for
+        across, down = columns - left, rows - top
+        if grid.size > _WHOLE_IN_SINGLE_PRECISION:
+            top = top.astype(float)
+        top *= width
+        top += left
+        top += width + 1  # the grid has a frame
+        first = top.astype(np.intp)
+    corners = np.empty((4, *first.shape), grid.dtype)
+    for corner, step in zip(corners, (0, 1, width, width + 1), strict=True):
+        pixels[step:].take(first, out=corner, mode="clip")
+    north_west, north_east, south_west, south_east = corners.astype(columns.dtype)
+    heights = _between(
+        _between(north_west, north_east, across), _between(south_west, south_east, across), down
+    )
+    at_edge = np.flatnonzero((corners.min(axis=0) == VOID) & wanted)
+    if not len(at_edge):
+        return heights, at_edge, np.empty((2, 0))
+    heights.put(at_edge, np.nan)
+    across, down = across.take(at_edge), down.take(at_edge)
+    corners = corners.reshape(4, -1)[:, at_edge]
     shares = [(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down]
     weights = np.where(corners == VOID, 0, shares)
     return heights, at_edge, np.array([(weights * corners).sum(axis=0), weights.sum(axis=0)])
+
+
+def _between(start: Floats, end: Floats, share: Floats) -> Floats:
+    """Interpolates in the memory of `end`, as new arrays would not stay in the cache."""
+    end -= start
+    end *= share
+    end += start
+    return end
+
+
+def _close_seams(heights: Floats, points: Indices, totals: Floats, weights: Floats) -> None:
+    """Between two files' outer pixels each gives its share, so that a seam leaves no step."""
+    points, which = np.unique(points, return_inverse=True)
+    total, weight = np.bincount(which, totals), np.bincount(which, weights)
+    seam = (weight >= _LEAST_WEIGHT) & np.isnan(heights[points])
+    heights[points[seam]] = total[seam] / weight[seam]
 
 
 def _sheets(path: Path) -> list[Sheet]:
