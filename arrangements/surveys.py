@@ -37,19 +37,27 @@ def naming(cell: CellData) -> Iterator[None]:
         raise CheckError(cell.cell, f"{error.name}: {error.cause}.") from error
 
 
-def parts_of(standing: Standing, line: LineName) -> tuple[LinePart, ...]:
-    return _parts(standing.arrangement.geography, line, _beyond(standing, line))
+def parts_of(
+    standing: Standing, line: LineName, inside_km: float | None = None
+) -> tuple[LinePart, ...]:
+    """Here and below, an inside line with no `inside_km` is the one under `[lines]`."""
+    return _parts(standing.arrangement.geography, line, _beyond(standing, line), inside_km)
 
 
 def coverage_of(
-    cell: CellData, standing: Standing, line: _Line, antenna: Antenna, context: Context
+    cell: CellData,
+    standing: Standing,
+    line: _Line,
+    antenna: Antenna,
+    context: Context,
+    inside_km: float | None = None,
 ) -> LineCoverage:
     step_rad = _STEP_RAD
     for _ in range(_MOST_HALVINGS):
         if step_rad > radians(antenna.resolution_deg):
             step_rad /= 2
     track = _track(
-        _route(standing.arrangement.geography, line, _beyond(standing, line)),
+        _route(standing.arrangement.geography, line, _beyond(standing, line), inside_km),
         Site(cell.latitude, cell.longitude),
         step_rad,
         inf if context.terrain is None else _TERRAIN_STEP_KM,
@@ -58,10 +66,15 @@ def coverage_of(
 
 
 def reaches_gap(
-    cell: CellData, standing: Standing, antenna: Antenna, context: Context, floor_dbuvm: float
+    cell: CellData,
+    standing: Standing,
+    antenna: Antenna,
+    context: Context,
+    floor_dbuvm: float,
+    inside_km: float | None = None,
 ) -> bool:
     """False if the cell is too far from the gap between the territories to exceed the floor."""
-    route = _route(standing.arrangement.geography, "gap", _beyond(standing, "gap"))
+    route = _route(standing.arrangement.geography, "gap", _beyond(standing, "gap"), inside_km)
     site = Site(cell.latitude, cell.longitude)
     link = link_of(cell, standing.arrangement, context)
     return ceiling_beyond_dbuvm(link, route.nearest_km(site)) + antenna.highest_db > floor_dbuvm
@@ -94,20 +107,23 @@ def _beyond(standing: Standing, line: _Line) -> str:
     return "" if line == "border" else standing.arrangement.other_party(standing.country).code
 
 
-def _parts(geography: Geography, line: _Line, party: str) -> tuple[LinePart, ...]:
+def _parts(
+    geography: Geography, line: _Line, party: str, inside_km: float | None
+) -> tuple[LinePart, ...]:
     if line == "border":
         return geography.border
-    return geography.inside_line(party) if line == "inside" else geography.gap_line(party)
+    draw = geography.inside_line if line == "inside" else geography.gap_line
+    return draw(party, inside_km)
 
 
 @lru_cache(maxsize=24)
-def _route(geography: Geography, line: _Line, party: str) -> Route:
-    parts = _parts(geography, line, party)
+def _route(geography: Geography, line: _Line, party: str, inside_km: float | None) -> Route:
+    parts = _parts(geography, line, party, inside_km)
     stretches = [(part.latitudes, part.longitudes, part.chainage_km) for part in parts]
     return Route(stretches, coast_of(geography))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def _track(route: Route, site: Site, step_rad: float, step_km: float) -> Track:
     return route.seen_from(site, step_rad, step_km)
 

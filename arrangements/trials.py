@@ -89,9 +89,11 @@ def failing_margin_db(
     """A test's margin if it fails. One that holds is ruled out at a fraction of a trial's cost."""
     antenna, allowed_dbuvm = emission.antenna, _for_1_kw(limit.dbuvm, emission)
     if not across_gap:
-        coverage = coverage_of(cell, standing, limit.line, antenna, context)
-    elif limit.line == "inside" and reaches_gap(cell, standing, antenna, context, allowed_dbuvm):
-        coverage = coverage_of(cell, standing, "gap", antenna, context)
+        coverage = coverage_of(cell, standing, limit.line, antenna, context, limit.inside_km)
+    elif limit.line == "inside" and reaches_gap(
+        cell, standing, antenna, context, allowed_dbuvm, limit.inside_km
+    ):
+        coverage = coverage_of(cell, standing, "gap", antenna, context, limit.inside_km)
     else:
         return None
     field_dbuvm = coverage.highest_over(antenna, allowed_dbuvm)
@@ -109,7 +111,7 @@ def _for_1_kw(field_dbuvm: float, emission: Emission) -> float:
 def _trial(
     cell: CellData, standing: Standing, context: Context, emission: Emission, limit: Limit
 ) -> Trial:
-    coverage = coverage_of(cell, standing, limit.line, emission.antenna, context)
+    coverage = coverage_of(cell, standing, limit.line, emission.antenna, context, limit.inside_km)
     samples, examined = coverage.worst(emission.antenna)
     result = _result(standing, emission, limit, coverage, samples)
     findings = (
@@ -138,7 +140,11 @@ def _result(
             distance_km=float(fan.distance_km[samples[number]]),
         )
         for number, (part, field_dbuvm) in enumerate(
-            zip(parts_of(standing, limit.line), (isotropic + gains_db).tolist(), strict=True)
+            zip(
+                parts_of(standing, limit.line, limit.inside_km),
+                (isotropic + gains_db).tolist(),
+                strict=True,
+            )
         )
     ]
     at = int(np.argmax(isotropic + gains_db))
@@ -150,8 +156,9 @@ def _result(
     signal = "SSB" if emission.signal == "ssb" else "Median field" if emission.aas else "Mean field"
     return TestResult(
         line=limit.line,
+        inside_km=limit.inside_km,
         signal=emission.signal,
-        title=f"{signal} at the {standing.arrangement.line_title(limit.line)}",
+        title=f"{signal} at the {standing.arrangement.line_title(limit.line, limit.inside_km)}",
         aas=emission.aas,
         field_dbuvm=worst.field_dbuvm,
         limit_dbuvm=limit.dbuvm,
@@ -207,7 +214,7 @@ def _terrain_gaps(
     bare = examined[coverage.reception(examined).terrain_used == 0]
     if not len(bare):
         return []
-    line = standing.arrangement.line_title(result.line)
+    line = standing.arrangement.line_title(result.line, result.inside_km)
     which = f"any path to the {line}"
     if len(bare) < len(examined):
         first_km, last_km = coverage.track.locate(bare[[0, -1]])[2]
