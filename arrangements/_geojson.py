@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from arrangements.arrangement import ArrangementError
+from arrangements.errors import ArrangementError
 from arrangements.geofiles import GeoFile
 
 Feature = tuple[dict[str, Any], BaseGeometry]

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any, NoReturn
 
-from arrangements.arrangement import ArrangementError
+from arrangements.errors import ArrangementError
+from arrangements.spans import Span
 
 _LARGEST = 1e9
 
@@ -21,6 +22,9 @@ class Table:
     @property
     def names(self) -> list[str]:
         return list(self._values)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
 
     def fail(self, key: str, cause: str) -> NoReturn:
         raise ArrangementError(f"{self._file}, {self._prefix}{key}: {cause}.")
@@ -104,8 +108,23 @@ class Table:
         value: date = self._get(key, (date,), "a date such as 2024-09-20, without quotes")
         return value
 
-    def span(self, key: str, low: float, high: float) -> tuple[float, float]:
-        ends = self._get(key, (list,), "a pair of numbers")
+    def span(self, key: str, low: float, high: float) -> Span:
+        return self._span(key, self._get(key, (list,), "a pair of numbers"), low, high)
+
+    def spans(self, key: str, low: float, high: float) -> tuple[Span, ...]:
+        """One pair or a list of pairs, in rising order. Pairs that touch become one."""
+        values = self._get(key, (list,), "a pair of numbers, or a list of pairs")
+        pairs = values if all(isinstance(value, list) for value in values) else [values]
+        joined: list[Span] = []
+        for start, end in sorted(self._span(key, pair, low, high) for pair in pairs):
+            if joined and start < joined[-1][1]:
+                self.fail(key, f"two of its pairs overlap, from {start:g}")
+            if joined and start == joined[-1][1]:
+                start = joined.pop()[0]
+            joined.append((start, end))
+        return tuple(joined)
+
+    def _span(self, key: str, ends: list[Any], low: float, high: float) -> Span:
         numbers = len(ends) == 2 and all(type(end) in (int, float) for end in ends)
         if not (numbers and low <= ends[0] < ends[1] <= high):
             self.fail(key, f"{ends!r} is not a rising pair of numbers from {low:g} to {high:g}")

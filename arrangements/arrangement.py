@@ -1,22 +1,28 @@
 """An arrangement as data. Every figure comes from its TOML file; none is in code."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any, Literal
 
+from arrangements import spans
+from arrangements.cells import TECHNOLOGIES, CellData
+from arrangements.errors import ArrangementError as ArrangementError
 from arrangements.geofiles import GeoFiles
+from arrangements.geofiles import Lines as Lines
+from arrangements.levels import CellKind
+from arrangements.levels import Level as Level
+from arrangements.levels import LineName as LineName
+from arrangements.levels import Regime as Regime
+from arrangements.levels import Signal as Signal
+from arrangements.spans import Span
 
 if TYPE_CHECKING:
     from arrangements.geography import Geography
 
-Regime = Literal["synchronised", "unsynchronised"]
-LineName = Literal["border", "inside"]
-Signal = Literal["data", "ssb"]
-
-
-class ArrangementError(ValueError):
-    """An arrangement's files cannot be used. The message names the file and the key."""
+_SSB_SUBCARRIER_KHZ = 30  # as a cell's `ssb_eirp_dbm` is stated
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class Party:
     administration: str
     territory: str
     pci_sets: tuple[str, ...]
+    blocks_mhz: tuple[Span, ...] = ()  # its preferential blocks
 
 
 @dataclass(frozen=True)
@@ -34,13 +41,14 @@ class Periods:
     after_reminder_days: int
     staff_warning_days: int
     incoming_warning_days: tuple[int, ...] = (15, 5)
+    silence: Literal["consent", "nothing"] = "consent"  # what it means once the periods are over
 
 
 @dataclass(frozen=True)
 class PciPlan:
     sets: tuple[str, ...]
     set_size: int
-    highest: dict[str, int]
+    highest: dict[str, int]  # by technology; one that is not here has no PCI
     binding_for: tuple[str, ...]
 
     def set_of(self, pci: int) -> str:
@@ -70,19 +78,13 @@ class Prediction:
 
 
 @dataclass(frozen=True)
-class Lines:
-    inside_km: float
-    include_sea: bool
-    border_area_km: float
-
-
-@dataclass(frozen=True)
 class EvidenceLimits:
     height_m: float
     min_points: int
     min_spread_m: float
     height_tolerance_m: float
     max_distance_m: float
+    agreed: bool = True  # False where the text has no such rule, and all are our choice
 
 
 @dataclass(frozen=True)
@@ -106,20 +108,6 @@ class DoubtLimits:
     third_country_km: float = 30
 
 
-@dataclass(frozen=True)
-class Level:
-    """One row of the tables of levels, in dBµV/m."""
-
-    regime: Regime
-    pci: Literal["any", "preferential", "non-preferential"]
-    line: LineName
-    non_aas: float
-    aas: float
-    ssb_single: float
-    ssb_multi: float
-    clause: str
-
-
 @dataclass(frozen=True, kw_only=True)
 class Arrangement:
     key: str
@@ -130,20 +118,23 @@ class Arrangement:
     in_force_from: date
     notice_months: int
     time_zone: str
-    band_mhz: tuple[float, float]
+    band_mhz: Span  # the outer edges; `ranges_mhz` leaves out the gaps
     reference_bandwidth_mhz: float
     parties: dict[str, Party]
     periods: Periods
-    pci: PciPlan
-    synchronised: Synchronisation
+    pci: PciPlan | None
+    synchronised: Synchronisation | None
     prediction: Prediction
     lines: Lines
     evidence: EvidenceLimits
-    clauses: dict[str, str]
+    clauses: dict[str, str]  # has every topic, with "" where the file gives no clause
     levels: tuple[Level, ...]
     credits: tuple[str, ...]
     geo_files: GeoFiles = field(repr=False)
     doubts: DoubtLimits = field(default_factory=DoubtLimits)
+    gaps_mhz: tuple[Span, ...] = ()  # between the ranges of a band that has several
+    duplex: Literal["TDD", "FDD"] = "TDD"
+    in_force_until: date | None = None  # its last day
 
     def __hash__(self) -> int:
         return hash((self.key, self.version))
@@ -157,12 +148,70 @@ class Arrangement:
             raise KeyError(f"{code} is not a Party to {self.title}")
         return next(party for party in self.parties.values() if party.code != code)
 
-    def levels_for(self, regime: Regime, *, preferential: bool) -> list[Level]:
-        pci = "preferential" if preferential else "non-preferential"
-        return [row for row in self.levels if row.regime == regime and row.pci in ("any", pci)]
+    @cached_property
+    def ranges_mhz(self) -> tuple[Span, ...]:
+        """The band, lowest range first. For FDD, where the base station transmits."""
+        edges = [self.band_mhz[0], *(edge for gap in self.gaps_mhz for edge in gap)]
+        return tuple(zip(edges[::2], [*edges[1::2], self.band_mhz[1]], strict=True))
 
-    def line_title(self, line: LineName) -> str:
-        return "border" if line == "border" else f"{self.lines.inside_km:g} km line"
+    @property
+    def band_text(self) -> str:
+        return spans.in_words(self.ranges_mhz, "–")
+
+    @cached_property
+    def technologies(self) -> tuple[str, ...]:
+        """Those that it covers: all, except that a text with a TDD frame is about LTE and NR.
+
+        Such a text covers GSM or UMTS too if one of its rows names them.
+        """
+        named = {"LTE", "NR", *(name for row in self.levels for name in row.technologies)}
+        return tuple(name for name in TECHNOLOGIES if name in named or not self.synchronised)
+
+    def covers(self, cell: CellData) -> bool:
+        """By its technology and its whole block, wherever the site is."""
+        return cell.technology in self.technologies and spans.holds(self.ranges_mhz, cell.block_mhz)
+
+    def shared_mhz(self, block_mhz: Span) -> float:
+        """How much of the block lies in one range of the band; 0 or less if none of it does."""
+        return spans.shared_mhz(self.ranges_mhz, block_mhz)
+
+    def levels_of(self, kind: CellKind) -> list[Level]:
+        """Every row whose conditions all fit a cell is one of its tests."""
+        return [row for row in self.levels if row.fits(kind)]
+
+    def cell_kinds(self) -> Iterator[CellKind]:
+        """Every kind of cell that the band can hold."""
+        parties, frame, plan = self.parties.values(), self.synchronised, self.pci
+        has_sets = any(party.pci_sets for party in parties)
+        blocks = [True, False] if any(party.blocks_mhz for party in parties) else [False]
+        for technology in self.technologies:
+            regimes: list[Regime | None] = ["unsynchronised"] if frame else [None]
+            if frame and technology in frame.technologies:
+                regimes.append("synchronised")
+            pcis = [True, False] if has_sets and plan and technology in plan.highest else [False]
+            for regime, pci, block, aligned in product(regimes, pcis, blocks, (True, False)):
+                yield CellKind(technology, regime, pci, block, aligned)
+
+    def inside_km_of(self, row: Level) -> float | None:
+        """How far beyond the border the row's line lies; None for the border itself."""
+        return None if row.line == "border" else row.inside_km or self.lines.inside_km
+
+    @property
+    def inside_lines_km(self) -> list[float]:
+        """The inside lines that its rows test, nearest first."""
+        return sorted({km for row in self.levels if (km := self.inside_km_of(row))})
+
+    def line_title(self, line: LineName, inside_km: float | None = None) -> str:
+        return "border" if line == "border" else f"{inside_km or self.lines.inside_km:g} km line"
+
+    def cite(self, topic: str) -> str:
+        """The clause in brackets, after a space; nothing if the file gives none."""
+        return f" ({clause})" if (clause := self.clauses.get(topic)) else ""
+
+    @property
+    def ssb_subcarrier_khz(self) -> float:
+        """The bandwidth that the SSB levels are for."""
+        return self.synchronised.scs_khz if self.synchronised else _SSB_SUBCARRIER_KHZ
 
     @property
     def border_version(self) -> str:
@@ -172,7 +221,14 @@ class Arrangement:
     @cached_property
     def geography(self) -> "Geography":
         """Parsed on first use, then shared by every arrangement with the same files and lines."""
+        # Imported here so that a command that draws no line does not wait for shapely and pyproj.
         from arrangements.geography import geography_of
 
         territories = tuple((party.code, party.territory) for party in self.parties.values())
         return geography_of(self.geo_files, self.lines, territories)
+
+    def levels_for(self, regime: Regime | None, *, preferential: bool) -> list[Level]:
+        """Deprecated: use `levels_of`, which knows of every condition."""
+        pci = "preferential" if preferential else "non-preferential"
+        rows = (row for row in self.levels if row.regime in (None, regime))
+        return [row for row in rows if row.pci in ("any", pci)]

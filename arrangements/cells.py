@@ -6,6 +6,7 @@ from typing import Any, Literal, Self, get_args
 
 Technology = Literal["GSM", "UMTS", "LTE", "NR"]
 TECHNOLOGIES: tuple[Technology, ...] = get_args(Technology)
+GSM_CARRIER_MHZ = 0.2
 
 
 def block_of(frequency_mhz: float, bandwidth_mhz: float) -> tuple[float, float]:
@@ -51,6 +52,7 @@ class CellData:
     aas_rows: int | None = None
     aas_columns: int | None = None
     ssb_pattern: str = ""
+    aligned: bool | None = None  # its centre frequency is that of a network on the other side
 
     @property
     def block_mhz(self) -> tuple[float, float]:

@@ -12,9 +12,16 @@ from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.context import Context
 from arrangements.doubts.weighing import Weighing
-from arrangements.emissions import patterns_of, ways
+from arrangements.emissions import patterns_of
 from arrangements.geography import Geography
-from arrangements.regime import Standing, pci_findings, regime_findings, scope_findings, standing_of
+from arrangements.regime import (
+    Standing,
+    block_findings,
+    pci_findings,
+    regime_findings,
+    scope_findings,
+    standing_of,
+)
 from arrangements.results import CheckResult, Doubt, Finding, TestResult, Verdict
 from arrangements.surveys import naming
 from arrangements.trials import Trial
@@ -140,8 +147,9 @@ def _judged(
     findings = [
         *regime_findings(cell, context, arrangement),
         *pci_findings(cell, standing, distance_km),
+        *block_findings(cell, standing),
         *(finding for trial in trials for finding in trial.findings),
-        *_unused_value_findings(cell),
+        *_unused_value_findings(cell, standing, every_test),
         *(doubt.finding for doubt in doubts),
         *_third_country_findings(cell, arrangement, towards),
     ]
@@ -177,10 +185,14 @@ def _verdict_without_agreement(tests: list[TestResult]) -> Verdict | None:
     return "free"
 
 
-def _unused_value_findings(cell: CellData) -> list[Finding]:
+def _unused_value_findings(
+    cell: CellData, standing: Standing, tests: list[TestResult]
+) -> list[Finding]:
     findings = []
-    if cell.ssb_eirp_dbm is not None and True not in ways(cell):
-        text = "The SSB power is not tested: the SSB levels are for AAS cells only."
+    if cell.ssb_eirp_dbm is not None and all(test.signal != "ssb" for test in tests):
+        text = "The SSB power is not tested: the arrangement sets no SSB level for this cell."
+        if any(row.tests_ssb for row in standing.levels_of(cell)):
+            text = "The SSB power is not tested: the SSB levels are for AAS cells only."
         findings.append(Finding("ssb_not_tested", "info", text))
     if cell.h_beamwidth_deg == 360 and cell.azimuth_deg is not None and not cell.pattern:
         text = (

@@ -56,10 +56,20 @@ class Clock:
     def reminder_was_late(self) -> bool:
         return bool(self.reminded_on and self.reminded_on + self._after_reminder > self.ends_on)
 
+    @property
+    def silence_is_consent(self) -> bool:
+        return self.periods.silence == "consent"
+
     def in_time(self, day: date) -> bool:
-        return self.waits_for_reminder or day <= self.ends_on
+        """Whether a reply on this day still decides. Unless silence is consent, it always does."""
+        return self.waits_for_reminder or day <= self.ends_on or not self.silence_is_consent
+
+    def is_overdue(self, now: datetime) -> bool:
+        """The periods are over, but silence means nothing: the request is never deemed."""
+        return not self.silence_is_consent and day_of(now, self.time_zone) > self.ends_on
 
     def has_ended(self, now: datetime) -> bool:
+        """Whether silence has become consent."""
         return not self.in_time(day_of(now, self.time_zone))
 
     def reminder_is_due(self, now: datetime) -> bool:

@@ -119,12 +119,9 @@ class Context:
         """The first that covers the cell; failing that, the one that comes closest."""
         if len(self.arrangements) == 1:
             return self.arrangements[0]
-        low_mhz, high_mhz = cell.block_mhz
 
         def fit(arrangement: Arrangement) -> tuple[bool, float]:
             country = arrangement.geography.country_of(cell.latitude, cell.longitude)
-            band_low_mhz, band_high_mhz = arrangement.band_mhz
-            shared_mhz = min(high_mhz, band_high_mhz) - max(low_mhz, band_low_mhz)
-            return country is not None, shared_mhz
+            return country is not None, arrangement.shared_mhz(cell.block_mhz)
 
         return max(self.arrangements, key=fit)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from arrangements.arrangement import Arrangement, DoubtLimits, Signal
 from arrangements.cells import CellData
 from arrangements.context import CheckError, Context
+from arrangements.peak_antenna import STEERING_DEG, SteeredPeak
 from radio.aas import REFERENCE_ARRAY, Panel, peak_gain_dbi
 from radio.antennas import Antenna, Measured, Sector, WorstAzimuth
 from radio.patterns import Pattern, PatternError, PatternLibrary
@@ -12,6 +13,9 @@ from radio.patterns import Pattern, PatternError, PatternLibrary
 _DEFAULT_H_BEAMWIDTH_DEG = 65.0
 _DEFAULT_V_BEAMWIDTH_DEG = 7.0
 _NARROWEST_BEAM_DEG = 0.5
+_LOWEST_AAS_MHZ = (
+    1000  # our choice: below this, an array that steers beams is too large to be usual
+)
 
 
 @dataclass(frozen=True)
@@ -22,13 +26,23 @@ class Emission:
     antenna: Antenna
     antenna_name: str
     assumptions: tuple[str, ...]
+    at_peak: bool = False  # an AAS, for the rows that have no level for its median
 
 
-def ways(cell: CellData) -> tuple[bool, ...]:
+def ways(cell: CellData, arrangement: Arrangement | None = None) -> tuple[bool, ...]:
     """Whether to take the cell as AAS: both ways for an NR cell that does not say."""
-    if cell.aas is None:
-        return (False, True) if cell.technology == "NR" else (False,)
-    return (cell.aas,)
+    if cell.aas is not None:
+        return (cell.aas,)
+    both = cell.technology == "NR" and (arrangement is None or could_be_aas(cell, arrangement))
+    return (False, True) if both else (False,)
+
+
+def could_be_aas(cell: CellData, arrangement: Arrangement) -> bool:
+    """For a cell that does not say: LTE or NR, where the text or the frequency allows for AAS."""
+    return cell.technology in ("LTE", "NR") and (
+        cell.frequency_mhz >= _LOWEST_AAS_MHZ
+        or any(row.aas is not None for row in arrangement.levels)
+    )
 
 
 def pattern_of(cell: CellData, context: Context) -> Pattern | None:
@@ -53,17 +67,25 @@ def emissions_of(
     """With `retilted`, a pattern file of another tilt is moved to the cell's electrical tilt."""
     pattern, ssb_pattern = patterns_of(cell, context)
     if pattern is not None:
-        data = _measured(cell, context, "data", cell.eirp_dbm, pattern, aas=aas, retilted=retilted)
+        data = [
+            _measured(cell, context, "data", cell.eirp_dbm, pattern, aas=aas, retilted=retilted)
+        ]
     elif aas:
-        data = _panel(cell, context.arrangement_for(cell))
+        data = [_panel(cell, context.arrangement_for(cell))]
     else:
-        data = _sector(cell, "data", cell.eirp_dbm, aas=False)
-    if not aas or (ssb_dbm := cell.ssb_eirp_dbm) is None:
-        return [data]
+        data = [_sector(cell, "data", cell.eirp_dbm, aas=False)]
+    if not aas:
+        return data
+    rows = [row for row in context.arrangement_for(cell).levels if row.is_for(cell.technology)]
+    if any(row.aas is None for row in rows):
+        peak = _at_peak(cell, data[0] if pattern else None)
+        data = [*data, peak] if any(row.aas is not None for row in rows) else [peak]
+    if (ssb_dbm := cell.ssb_eirp_dbm) is None:
+        return data
     if ssb_pattern is None:
-        return [data, _sector(cell, "ssb", ssb_dbm, aas=True)]
+        return [*data, _sector(cell, "ssb", ssb_dbm, aas=True)]
     return [
-        data,
+        *data,
         _measured(cell, context, "ssb", ssb_dbm, ssb_pattern, aas=True, retilted=retilted),
     ]
 
@@ -156,13 +178,33 @@ def _panel(cell: CellData, arrangement: Arrangement) -> Emission:
     if antenna.array != REFERENCE_ARRAY:
         panel += " as an array of {} × {}".format(*antenna.array)
     assumed = (
-        f"Our assumption: the median field ({arrangement.clauses['median']}) is that of the ITU-R "
+        f"Our assumption: the median field{arrangement.cite('median')} is that of the ITU-R "
         f"M.2101 {panel}, with users spread evenly over ±60° out to {radius_km:g} km."
     )
     name = f"median of the {panel}"
     return Emission(
         "data", True, cell.eirp_dbm, _mounted(antenna), name, (assumed, *_mounting(cell))
     )
+
+
+def _at_peak(cell: CellData, measured: Emission | None) -> Emission:
+    """An AAS where the text gives no level for a median. Its own pattern counts, if it has one."""
+    reason = "The text has no level for an AAS's median field"
+    if measured:
+        assumed = f"{reason}, so the pattern must be the envelope of all its beams."
+        return replace(
+            measured, aas=False, at_peak=True, assumptions=(*measured.assumptions, assumed)
+        )
+    steering_deg = max(STEERING_DEG, (cell.h_beamwidth_deg or 0) / 2)
+    # A steered beam undoes any tilt.
+    antenna = SteeredPeak(
+        azimuth_deg=cell.azimuth_deg, mechanical_tilt_deg=0, steering_deg=steering_deg
+    )
+    where = "every point"
+    if cell.azimuth_deg is not None:
+        where += f" within ±{steering_deg:g}° of its azimuth (our choice)"
+    assumed = f"{reason}, so its peak gain counts, whatever its tilt, towards {where}."
+    return Emission("data", False, cell.eirp_dbm, antenna, "AAS at its peak", (assumed,), True)
 
 
 def _sector(cell: CellData, signal: Signal, eirp_dbm: float, *, aas: bool) -> Emission:

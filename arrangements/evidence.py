@@ -136,7 +136,7 @@ def _judged(
 def _shortfalls(
     counted: int, points: int, spread_m: float, arrangement: Arrangement
 ) -> Iterator[str]:
-    limits, clause = arrangement.evidence, arrangement.clauses["evidence"]
+    limits, clause = arrangement.evidence, arrangement.clauses["evidence"] or "a complaint"
     if not counted:
         yield (
             f"No measurement counts; {clause} needs at least {limits.min_points} different points "

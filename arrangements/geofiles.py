@@ -6,6 +6,15 @@ from functools import cached_property
 
 
 @dataclass(frozen=True)
+class Lines:
+    """How the tested lines are drawn from the files."""
+
+    inside_km: float
+    include_sea: bool
+    border_area_km: float
+
+
+@dataclass(frozen=True)
 class GeoFile:
     name: str
     content: bytes = field(repr=False)

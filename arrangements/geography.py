@@ -1,5 +1,6 @@
 """An arrangement's border, inside lines, territories, sea and towns, in WGS84."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -10,8 +11,7 @@ from pyproj import Geod, Proj
 from shapely.geometry.base import BaseGeometry
 
 from arrangements import _geojson
-from arrangements.arrangement import Lines
-from arrangements.geofiles import GeoFiles
+from arrangements.geofiles import GeoFiles, Lines
 
 _Floats = NDArray[np.float64]
 _GEOD = Geod(ellps="WGS84")
@@ -54,7 +54,10 @@ class Geography:
         self._files = files
         self._lines = lines
         self._territory_names = territories
-        self._gap_lines: dict[str, tuple[LinePart, ...]] = {}
+        self._rings: dict[float, BaseGeometry] = {}
+        # By Party and by distance from the border.
+        self._inside_lines: dict[tuple[str, float], tuple[LinePart, ...]] = {}
+        self._gap_lines: dict[tuple[str, float], tuple[LinePart, ...]] = {}
 
     @cached_property
     def border(self) -> tuple[LinePart, ...]:
@@ -140,29 +143,33 @@ class Geography:
             part=first.name if at_km < first.chainage_km[-1] else last.name,
         )
 
-    def inside_line(self, code: str) -> tuple[LinePart, ...]:
-        """The points of this Party's territory that lie at the line distance from the border."""
-        ring, lines = self._inside_ring
-        if code not in lines:
-            cut = shapely.line_merge(shapely.intersection(ring, self.territories[code]))
-            pieces = [piece for piece in shapely.get_parts(cut) if piece.length > 0]
-            lines[code] = _chained([("inside", piece) for piece in self._in_border_order(pieces)])
-        return lines[code]
+    def inside_line(self, code: str, inside_km: float | None = None) -> tuple[LinePart, ...]:
+        """The points of this Party's territory at that distance from the border.
 
-    def gap_line(self, code: str) -> tuple[LinePart, ...]:
+        With no distance, it is the one under `[lines]`.
+        """
+        km = inside_km or self._lines.inside_km
+        if (code, km) not in self._inside_lines:
+            cut = shapely.line_merge(shapely.intersection(self._ring(km), self.territories[code]))
+            pieces = self._in_border_order([p for p in shapely.get_parts(cut) if p.length > 0])
+            self._inside_lines[code, km] = _chained([("inside", piece) for piece in pieces])
+        return self._inside_lines[code, km]
+
+    def gap_line(self, code: str, inside_km: float | None = None) -> tuple[LinePart, ...]:
         """Where this Party's inside line would go on, across a gap between the two territories."""
-        if code not in self._gap_lines:
+        km = inside_km or self._lines.inside_km
+        if (code, km) not in self._gap_lines:
             rings = shapely.get_rings(self._both_territories)
             outer = shapely.get_exterior_ring(self._both_territories).tolist()
             gaps = shapely.MultiPolygon([shapely.Polygon(r) for r in rings if r not in outer])
-            cut = shapely.line_merge(shapely.intersection(self._inside_ring[0], gaps))
+            cut = shapely.line_merge(shapely.intersection(self._ring(km), gaps))
             pieces = [
                 piece
                 for piece in shapely.get_parts(cut)
                 if piece.length > 0 and shapely.dwithin(self.territories[code], piece, _TOUCH_DEG)
             ]
-            self._gap_lines[code] = _chained([("gap", piece) for piece in pieces])
-        return self._gap_lines[code]
+            self._gap_lines[code, km] = _chained([("gap", piece) for piece in pieces])
+        return self._gap_lines[code, km]
 
     def third_country_km(self, latitude: float, longitude: float, within_km: float) -> float | None:
         """The distance to a land border with a third country, if one is that near."""
@@ -188,9 +195,15 @@ class Geography:
                 place = f"{land.latitudes[stray]:.5f}, {land.longitudes[stray]:.5f}"
                 cause = f"its point {place} is not on the edge of the territory of {code}"
                 _geojson.fail(self._files.border_land, cause)
-            if not self.inside_line(code):
-                cause = f"no point of {code} lies {self._lines.inside_km:g} km from the border"
-                _geojson.fail(self._files.territories, cause)
+        self.require_inside_lines([self._lines.inside_km])
+
+    def require_inside_lines(self, distances_km: Iterable[float]) -> None:
+        """A test on a line that has no point could never fail."""
+        for km in distances_km:
+            for code in self.territories:
+                if not self.inside_line(code, km):
+                    cause = f"no point of {code} lies {km:g} km from the border"
+                    _geojson.fail(self._files.territories, cause)
 
     def _in_border_order(self, pieces: list[shapely.LineString]) -> list[shapely.LineString]:
         def chainage_m(piece: shapely.LineString, end: int) -> float:
@@ -233,12 +246,13 @@ class Geography:
         chainage_km = np.concatenate([part.chainage_km for part in self.border])
         return vertices, chainage_km, shapely.STRtree(np.asarray(edges))
 
-    @cached_property
-    def _inside_ring(self) -> tuple[BaseGeometry, dict[str, tuple[LinePart, ...]]]:
-        """The line on both sides, and room for each Party's share of it."""
-        border = shapely.LineString(self._border_index[0])
-        ring = border.buffer(self._lines.inside_km * 1000, quad_segs=48).boundary
-        return self._projected(ring, inverse=True), {}
+    def _ring(self, km: float) -> BaseGeometry:
+        """The line at this distance from the border, on both sides of it."""
+        if km not in self._rings:
+            border = shapely.LineString(self._border_index[0])
+            ring = border.buffer(km * 1000, quad_segs=48).boundary
+            self._rings[km] = self._projected(ring, inverse=True)
+        return self._rings[km]
 
     def _projected(self, geometry: BaseGeometry, *, inverse: bool = False) -> BaseGeometry:
         return shapely.transform(

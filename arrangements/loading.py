@@ -2,17 +2,21 @@
 
 import re
 import tomllib
+from datetime import date
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from arrangements import spans
+from arrangements._level_rows import read_levels, require_every_case
 from arrangements._toml import Table
 from arrangements.arrangement import (
     Arrangement,
     ArrangementError,
     DoubtLimits,
     EvidenceLimits,
-    Level,
     Lines,
     Party,
     PciPlan,
@@ -21,31 +25,29 @@ from arrangements.arrangement import (
     Synchronisation,
 )
 from arrangements.geofiles import GeoFile, GeoFiles
+from arrangements.spans import Span
 
 FILE_NAME = "arrangement.toml"
 SHIPPED_FOLDER = Path(__file__).parent / "data" / "lva-est-2300"
 
-_TECHNOLOGIES = ("LTE", "NR")
+_P1546_MHZ = (30, 4000)  # the frequencies that the prediction is valid for
+_WITH_PCI = ("LTE", "NR")
+_SILENCE = ("consent", "nothing")
 _LONGEST_FILE_NAME = 200
-_REGIMES = ("synchronised", "unsynchronised")
-_CITED_BY_THE_CHECK = (
-    "band",
-    "synchronised",
-    "synchronisation",
-    "frame",
-    "pci",
-    "block_size",
-    "median",
-    "border",
-    "coordination",
-    "operators",
-)
+_CLAUSE_TOPICS = (
+    "band", "synchronised", "synchronisation", "frame", "pci", "block_size", "median", "border",
+    "coordination", "operators", "periods", "request", "evidence", "interference", "cancellation",
+)  # fmt: skip
 
 
 def load(folder: Path, base: Arrangement | None = None) -> Arrangement:
-    """Reads and validates everything. A geometry file not in `folder` is taken from `base`."""
+    """Reads and validates everything. A geometry file not in `folder` is taken from `base`.
+
+    A file with no `[geometry]` has all that of `base`, or else that of the shipped arrangement.
+    """
     arrangement = read(folder, base)
     arrangement.geography.validate()
+    arrangement.geography.require_inside_lines(arrangement.inside_lines_km)
     return arrangement
 
 
@@ -58,9 +60,15 @@ def shipped() -> Arrangement:
 def read(folder: Path, base: Arrangement | None = None) -> Arrangement:
     """As `load`, for files that were validated before: the geometry is parsed on first use."""
     top = _open(folder / FILE_NAME)
-    band_mhz = top.span("band_mhz", 30, 4000)  # the range of P.1546
-    pci = _pci_plan(top.table("pci"))
-    geometry = top.table("geometry")
+    ranges_mhz = top.spans("band_mhz", *_P1546_MHZ)
+    if not ranges_mhz:
+        top.fail("band_mhz", "give the band's edges, such as [2300, 2390]")
+    band_mhz = ranges_mhz[0][0], ranges_mhz[-1][1]
+    duplex: Any = top.choice("duplex", ("TDD", "FDD")) if "duplex" in top else "TDD"
+    pci = _pci_plan(top.table("pci")) if "pci" in top else None
+    synchronised = _synchronisation(top, duplex, band_mhz)
+    geo_files, credits = _geometry(top, folder, base)
+    prediction = _prediction(top.table("prediction"), has_sea=geo_files.sea is not None)
     arrangement = Arrangement(
         key=_identifier(top, "key"),
         version=_identifier(top, "version"),
@@ -68,25 +76,28 @@ def read(folder: Path, base: Arrangement | None = None) -> Arrangement:
         full_title=top.text("full_title"),
         signed_at=top.text("signed_at"),
         in_force_from=top.day("in_force_from"),
+        in_force_until=_last_day(top),
         notice_months=top.whole("notice_months", 0, 1200),
         time_zone=_time_zone(top),
         band_mhz=band_mhz,
+        gaps_mhz=tuple((lower[1], upper[0]) for lower, upper in pairwise(ranges_mhz)),
+        duplex=duplex,
         reference_bandwidth_mhz=top.number("reference_bandwidth_mhz", 0.001),
-        parties=_parties(top, pci),
+        parties=_parties(top, pci, ranges_mhz),
         periods=_periods(top.table("periods")),
         pci=pci,
-        synchronised=_synchronisation(top.table("synchronised"), band_mhz),
-        prediction=_prediction(top.table("prediction"), has_sea="sea" in geometry.names),
+        synchronised=synchronised,
+        prediction=prediction,
         lines=_lines(top.table("lines")),
-        evidence=_evidence(top.table("evidence")),
-        clauses=_clauses(top.table("clauses")),
-        levels=tuple(_level(row) for row in top.tables("levels")),
-        credits=geometry.texts("credits"),
-        geo_files=_geo_files(geometry, folder, base),
-        doubts=_doubts(top.table("doubts")) if "doubts" in top.names else DoubtLimits(),
+        evidence=_evidence(top, prediction),
+        clauses=_clauses(top),
+        levels=read_levels(top),
+        credits=credits,
+        geo_files=geo_files,
+        doubts=_doubts(top.table("doubts")) if "doubts" in top else DoubtLimits(),
     )
     top.refuse_unread()
-    _require_every_case(top, arrangement)
+    require_every_case(top, arrangement)
     return arrangement
 
 
@@ -108,6 +119,17 @@ def _identifier(top: Table, key: str) -> str:
     return value
 
 
+def _last_day(top: Table) -> date | None:
+    if "in_force_until" not in top:
+        return None
+    last_day = top.day("in_force_until")
+    if last_day < top.day("in_force_from"):
+        top.fail("in_force_until", f"{last_day} is before in_force_from")
+    if last_day == date.max:
+        top.fail("in_force_until", "leave this key out if the arrangement has no last day")
+    return last_day
+
+
 def _time_zone(top: Table) -> str:
     name = top.text("time_zone")
     try:
@@ -122,37 +144,54 @@ def _pci_plan(table: Table) -> PciPlan:
     if not sets:
         table.fail("sets", "name at least one set")
     highest = table.table("highest")
+    # The sets may also share out the scrambling codes of UMTS.
+    numbered = ("UMTS", *_WITH_PCI) if "UMTS" in highest else _WITH_PCI
     return PciPlan(
         sets=sets,
         set_size=table.whole("set_size", 1),
-        highest={name: highest.whole(name, 0, 65535) for name in _TECHNOLOGIES},
-        binding_for=table.texts("binding_for", _TECHNOLOGIES),
+        highest={name: highest.whole(name, 0, 65535) for name in numbered},
+        binding_for=table.texts("binding_for", numbered),
     )
 
 
-def _parties(top: Table, pci: PciPlan) -> dict[str, Party]:
+def _parties(top: Table, pci: PciPlan | None, ranges_mhz: tuple[Span, ...]) -> dict[str, Party]:
     tables = top.table("parties")
     if len(tables.names) != 2:
         top.fail("parties", f"an arrangement has two Parties, not {len(tables.names)}")
-    first, second = (_party(tables, code, pci) for code in tables.names)
+    first, second = (_party(tables, code, pci, ranges_mhz) for code in tables.names)
     if shared := sorted(set(first.pci_sets) & set(second.pci_sets)):
         top.fail("parties", f"PCI set {shared[0]} is preferential to both Parties")
+    if both := spans.overlap(first.blocks_mhz, second.blocks_mhz):
+        top.fail("parties", f"{spans.in_words([both])} is preferential to both Parties")
     if first.territory == second.territory:
         top.fail("parties", f"both Parties have the territory {first.territory}")
     return {first.code: first, second.code: second}
 
 
-def _party(tables: Table, code: str, pci: PciPlan) -> Party:
+def _party(tables: Table, code: str, pci: PciPlan | None, ranges_mhz: tuple[Span, ...]) -> Party:
     if not re.fullmatch(r"[A-Z]{1,3}", code):
         tables.fail(code, "a Party's code is its ITU symbol, up to three capital letters")
     table = tables.table(code)
+    sets = table.texts("pci_sets", pci.sets if pci else None) if "pci_sets" in table else ()
+    if sets and not pci:
+        table.fail("pci_sets", "the file has no [pci] that defines these sets")
+    blocks_mhz = table.spans("blocks_mhz", *_P1546_MHZ) if "blocks_mhz" in table else ()
+    for block in blocks_mhz:
+        _require_in_band(table, "blocks_mhz", block, ranges_mhz)
     return Party(
         code=code,
         country=table.text("country"),
         administration=table.text("administration"),
         territory=table.text("territory"),
-        pci_sets=table.texts("pci_sets", pci.sets),
+        pci_sets=sets,
+        blocks_mhz=blocks_mhz,
     )
+
+
+def _require_in_band(table: Table, key: str, block: Span, ranges_mhz: tuple[Span, ...]) -> None:
+    if not spans.holds(ranges_mhz, block):
+        cause = f"{spans.in_words([block])} is not inside the band, {spans.in_words(ranges_mhz)}"
+        table.fail(key, cause)
 
 
 def _periods(table: Table) -> Periods:
@@ -161,12 +200,18 @@ def _periods(table: Table) -> Periods:
         after_reminder_days=table.whole("after_reminder_days", 1, 3650),
         staff_warning_days=table.whole("staff_warning_days", 0, 3650),
         incoming_warning_days=table.wholes("incoming_warning_days", 0, 3650),
+        silence=table.choice("silence", _SILENCE) if "silence" in table else "consent",
     )
 
 
-def _synchronisation(table: Table, band_mhz: tuple[float, float]) -> Synchronisation:
+def _synchronisation(top: Table, duplex: str, band_mhz: Span) -> Synchronisation | None:
+    if "synchronised" not in top:
+        return None
+    if duplex == "FDD":
+        top.fail("synchronised", "an FDD band has no frame to synchronise; leave this table out")
+    table = top.table("synchronised")
     return Synchronisation(
-        technologies=table.texts("technologies", _TECHNOLOGIES),
+        technologies=table.texts("technologies", _WITH_PCI),
         band_mhz=table.span("band_mhz", *band_mhz),
         slot_pattern=table.text("slot_pattern"),
         special_slot=table.text("special_slot"),
@@ -197,7 +242,18 @@ def _lines(table: Table) -> Lines:
     )
 
 
-def _evidence(table: Table) -> EvidenceLimits:
+def _evidence(top: Table, prediction: Prediction) -> EvidenceLimits:
+    if "evidence" not in top:
+        # Our choice: one measurement will do, if it was made where the levels apply.
+        return EvidenceLimits(
+            height_m=prediction.receiver_height_m,
+            min_points=1,
+            min_spread_m=0,
+            height_tolerance_m=0.1,
+            max_distance_m=500,
+            agreed=False,
+        )
+    table = top.table("evidence")
     return EvidenceLimits(
         height_m=table.number("height_m", 0),
         min_points=table.whole("min_points", 1),
@@ -209,39 +265,28 @@ def _evidence(table: Table) -> EvidenceLimits:
 
 def _doubts(table: Table) -> DoubtLimits:
     """Each figure may be left out. The check could not compute a tilt over 90° or a beam of 0°."""
-    known = [name for name in vars(DoubtLimits()) if name in table.names]
+    known = [name for name in vars(DoubtLimits()) if name in table]
     highest = {name: 90 if "tilt" in name else 180 for name in known}
     return DoubtLimits(**{name: table.number(name, 0.1, highest[name]) for name in known})
 
 
-def _clauses(table: Table) -> dict[str, str]:
-    cited_elsewhere = ("periods", "request", "evidence", "interference", "cancellation")
-    return {name: table.text(name) for name in (*_CITED_BY_THE_CHECK, *cited_elsewhere)}
+def _clauses(top: Table) -> dict[str, str]:
+    clauses = dict.fromkeys(_CLAUSE_TOPICS, "")
+    if "clauses" in top:
+        table = top.table("clauses")
+        clauses |= {topic: table.text(topic) for topic in _CLAUSE_TOPICS if topic in table}
+    return clauses
 
 
-def _level(table: Table) -> Level:
-    return Level(
-        regime=table.choice("regime", _REGIMES),
-        pci=table.choice("pci", ("any", "preferential", "non-preferential")),
-        line=table.choice("line", ("border", "inside")),
-        non_aas=table.number("non_aas", -100, 200),
-        aas=table.number("aas", -100, 200),
-        ssb_single=table.number("ssb_single", -100, 200),
-        ssb_multi=table.number("ssb_multi", -100, 200),
-        clause=table.text("clause"),
-    )
-
-
-def _require_every_case(top: Table, arrangement: Arrangement) -> None:
-    """A cell that no level applies to would come out as free."""
-    for regime in ("synchronised", "unsynchronised"):
-        for preferential in (True, False):
-            lines = [row.line for row in arrangement.levels_for(regime, preferential=preferential)]
-            case = f"{regime} cells on a {'' if preferential else 'non-'}preferential PCI"
-            if not lines:
-                top.fail("levels", f"no level applies to {case}")
-            if len(lines) != len(set(lines)):
-                top.fail("levels", f"two levels on one line apply to {case}")
+def _geometry(
+    top: Table, folder: Path, base: Arrangement | None
+) -> tuple[GeoFiles, tuple[str, ...]]:
+    """The files, and the credits for them."""
+    if "geometry" not in top:
+        lender = base or shipped()
+        return lender.geo_files, lender.credits
+    table = top.table("geometry")
+    return _geo_files(table, folder, base), table.texts("credits")
 
 
 def _geo_files(table: Table, folder: Path, base: Arrangement | None) -> GeoFiles:
@@ -258,7 +303,7 @@ def _geo_files(table: Table, folder: Path, base: Arrangement | None) -> GeoFiles
         return inherited
 
     def optional(key: str) -> GeoFile | None:
-        return required(key) if key in table.names else None
+        return required(key) if key in table else None
 
     return GeoFiles(
         border_land=required("border_land"),

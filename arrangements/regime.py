@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
-from arrangements.arrangement import Arrangement, Regime, Synchronisation
+from arrangements import spans
+from arrangements.arrangement import Arrangement, Level, Regime, Synchronisation
 from arrangements.cells import CellData
 from arrangements.context import AgreedLevel, Context, UnsynchronisedBlock, require_numbers
+from arrangements.levels import CellKind
 from arrangements.results import Finding
 
 
@@ -15,14 +18,34 @@ class Standing:
 
     arrangement: Arrangement
     country: str
-    regime: Regime
-    preferential: bool
+    regime: Regime | None  # None if the arrangement has no synchronised operation
+    preferential: bool  # whether its PCI is
     agreed: tuple[AgreedLevel, ...]
+
+    def kind_of(self, cell: CellData) -> CellKind:
+        """A block is preferential only as a whole, and an empty `aligned` counts as aligned."""
+        own_block = spans.holds(self.arrangement.parties[self.country].blocks_mhz, cell.block_mhz)
+        aligned = cell.aligned is not False
+        return CellKind(cell.technology, self.regime, self.preferential, own_block, aligned)
+
+    def levels_of(self, cell: CellData) -> list[Level]:
+        return self.arrangement.levels_of(self.kind_of(cell))
+
+    def levels_depend_on(
+        self, cell: CellData, fact: Literal["preferential_pci", "preferential_block", "aligned"]
+    ) -> bool:
+        """Whether the cell would have other tests if this one fact were the other way."""
+        kind = self.kind_of(cell)
+        opposite = kind._replace(**{fact: not getattr(kind, fact)})  # type: ignore[arg-type]
+        return self.arrangement.levels_of(opposite) != self.arrangement.levels_of(kind)
 
 
 def own_regime(cell: CellData, arrangement: Arrangement) -> Regime | None:
-    """On the cell's own merits, whatever the other side does. None outside the band."""
-    if not _within(cell, arrangement.band_mhz):
+    """On the cell's own merits, whatever the other side does.
+
+    None if the arrangement does not cover the cell, or has no synchronised operation.
+    """
+    if not (arrangement.synchronised and arrangement.covers(cell)):
         return None
     conforms = cell.synchronised and not departures(cell, arrangement)
     return "synchronised" if conforms else "unsynchronised"
@@ -61,9 +84,9 @@ def standing_of(cell: CellData, context: Context) -> Standing | None:
     require_numbers(cell)
     arrangement = context.arrangement_for(cell)
     country = context.country_of(cell)
-    regime = own_regime(cell, arrangement)
-    if country is None or regime is None:
+    if country is None or not arrangement.covers(cell):
         return None
+    regime = own_regime(cell, arrangement)
     return Standing(
         arrangement=arrangement,
         country=country,
@@ -75,12 +98,15 @@ def standing_of(cell: CellData, context: Context) -> Standing | None:
 
 def scope_findings(cell: CellData, arrangement: Arrangement, country: str | None) -> list[Finding]:
     findings = []
-    if not _within(cell, arrangement.band_mhz):
+    if not spans.holds(arrangement.ranges_mhz, cell.block_mhz):
         text = (
             f"The block {_span(cell.block_mhz)} is not wholly inside "
-            f"{_span(arrangement.band_mhz)} ({arrangement.clauses['band']})."
+            f"{' or '.join(map(_span, arrangement.ranges_mhz))}{arrangement.cite('band')}."
         )
         findings.append(Finding("out_of_band", "warning", text))
+    elif cell.technology not in arrangement.technologies:
+        text = f"It sets no level for {cell.technology}."
+        findings.append(Finding("technology_not_covered", "warning", text))
     if country is None:
         countries = " nor ".join(party.country for party in arrangement.parties.values())
         text = f"The site at {cell.latitude:.5f}, {cell.longitude:.5f} is in neither {countries}."
@@ -89,11 +115,14 @@ def scope_findings(cell: CellData, arrangement: Arrangement, country: str | None
 
 
 def regime_findings(cell: CellData, context: Context, arrangement: Arrangement) -> list[Finding]:
+    if arrangement.synchronised is None:
+        return []
     causes = departures(cell, arrangement)
     if cell.synchronised is None and not causes:
+        levels = arrangement.clauses["synchronised"] or "synchronised operation"
         text = (
             "Synchronisation is not stated, so the cell counts as unsynchronised. Declared "
-            f"synchronised, it would get the levels of {arrangement.clauses['synchronised']}."
+            f"synchronised, it would get the levels of {levels}."
         )
         return [Finding("synchronisation_not_stated", "info", text)]
     if not cell.synchronised:
@@ -102,7 +131,7 @@ def regime_findings(cell: CellData, context: Context, arrangement: Arrangement) 
     findings = [Finding("not_synchronised", "warning", f"{start}: {cause}.") for cause in causes]
     for block in unsynchronised_blocks_for(cell, context):
         text = (
-            f"{start} ({arrangement.clauses['synchronisation']}): "
+            f"{start}{arrangement.cite('synchronisation')}: "
             f"{_span((block.low_mhz, block.high_mhz))} is in unsynchronised use in "
             f"{arrangement.parties[block.party].country}. {block.reason}"
         )
@@ -112,6 +141,8 @@ def regime_findings(cell: CellData, context: Context, arrangement: Arrangement) 
 
 def pci_findings(cell: CellData, standing: Standing, border_distance_km: float) -> list[Finding]:
     arrangement = standing.arrangement
+    if arrangement.pci is None or cell.technology not in arrangement.pci.highest:
+        return []
     name = _pci_set(cell, arrangement)
     if name is None:
         fault = (
@@ -126,26 +157,50 @@ def pci_findings(cell: CellData, standing: Standing, border_distance_km: float) 
     if cell.technology in arrangement.pci.binding_for and border_distance_km <= depth_km:
         text = (
             f"{foreign}. In the border area (our choice: {depth_km:g} km deep) that breaks "
-            f"{arrangement.clauses['pci']}; the verdict does not depend on it."
+            f"{arrangement.clauses['pci'] or 'the arrangement'}; the verdict does not depend on it."
         )
         return [Finding("pci_breach", "warning", text)]
-    if standing.regime == "synchronised":
+    if standing.levels_depend_on(cell, "preferential_pci"):
         return [Finding("pci_non_preferential", "info", f"{foreign}, so its level is lower.")]
     return []
 
 
+def block_findings(cell: CellData, standing: Standing) -> list[Finding]:
+    """Where the cell's block or its alignment decides which levels apply."""
+    findings, party = [], standing.arrangement.parties[standing.country]
+    if standing.levels_depend_on(cell, "preferential_block") and not (
+        standing.kind_of(cell).preferential_block
+    ):
+        blocks = f" ({spans.in_words(party.blocks_mhz)})" if party.blocks_mhz else ""
+        text = (
+            f"The block {_span(cell.block_mhz)} is not wholly inside the blocks that are "
+            f"preferential to {party.country}{blocks}."
+        )
+        findings.append(Finding("block_non_preferential", "info", text))
+    if cell.aligned is None and standing.levels_depend_on(cell, "aligned"):
+        text = (
+            "Alignment is not stated, so the centre frequency counts as that of a network on the "
+            "other side. If it is not, other levels apply."
+        )
+        findings.append(Finding("alignment_not_stated", "info", text))
+    return findings
+
+
 def departures(cell: CellData, arrangement: Arrangement) -> list[str]:
     """Why the cell cannot be synchronised, whatever it declares (2.2)."""
-    rules, clauses = arrangement.synchronised, arrangement.clauses
+    rules = arrangement.synchronised
+    if rules is None:
+        return ["the arrangement has no levels for synchronised operation"]
     causes = []
     if cell.technology not in rules.technologies:
-        causes.append(f"{clauses['synchronised']} does not cover {cell.technology}")
-    if not _within(cell, rules.band_mhz):
+        clause = arrangement.clauses["synchronised"] or "synchronised operation"
+        causes.append(f"{clause} does not cover {cell.technology}")
+    if not spans.holds([rules.band_mhz], cell.block_mhz):
         causes.append(
-            f"its block {_span(cell.block_mhz)} is not wholly inside {_span(rules.band_mhz)} "
-            f"({clauses['synchronised']})"
+            f"its block {_span(cell.block_mhz)} is not wholly inside {_span(rules.band_mhz)}"
+            f"{arrangement.cite('synchronised')}"
         )
-    return causes + [f"{cause} ({clauses['frame']})" for cause in frame_departures(cell, rules)]
+    return causes + [cause + arrangement.cite("frame") for cause in frame_departures(cell, rules)]
 
 
 def frame_departures(cell: CellData, rules: Synchronisation) -> list[str]:
@@ -166,18 +221,14 @@ def frame_departures(cell: CellData, rules: Synchronisation) -> list[str]:
 
 
 def _pci_set(cell: CellData, arrangement: Arrangement) -> str | None:
-    if cell.pci is None or not 0 <= cell.pci <= arrangement.pci.highest[cell.technology]:
+    plan = arrangement.pci
+    if not plan or cell.pci is None or not 0 <= cell.pci <= plan.highest.get(cell.technology, -1):
         return None
-    return arrangement.pci.set_of(cell.pci)
+    return plan.set_of(cell.pci)
 
 
-def _within(cell: CellData, band_mhz: tuple[float, float]) -> bool:
-    low_mhz, high_mhz = cell.block_mhz
-    return band_mhz[0] <= low_mhz and high_mhz <= band_mhz[1]
-
-
-def _span(band_mhz: tuple[float, float]) -> str:
-    return f"{band_mhz[0]:.10g}-{band_mhz[1]:.10g} MHz"
+def _span(block_mhz: spans.Span) -> str:
+    return spans.in_words([block_mhz])
 
 
 def _letters(pattern: str) -> str:

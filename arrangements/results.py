@@ -95,6 +95,8 @@ class TestResult:
     pointed_beam_dbuvm: float | None  # the reference panel with a beam straight at the point
     agreement: str  # the operator arrangement that set the level, if any
     limit_without_agreement_dbuvm: float | None
+    # None on the border. In an older result also on the inside line, which is that of `[lines]`.
+    inside_km: float | None = None
 
     @property
     def passed(self) -> bool:

@@ -22,8 +22,8 @@ def sentence(
     if worst.passed:
         text = f"Free to use without coordination{whom}: the {what} {figures} under {level}."
     else:
-        clause = arrangement.clauses["coordination"]
-        text = f"Needs coordination ({clause}){whom}: the {what} {figures} over {level}."
+        clause = arrangement.cite("coordination")
+        text = f"Needs coordination{clause}{whom}: the {what} {figures} over {level}."
     if marginal:
         text += " This is marginal: a doubt about its inputs could overturn it."
     if without is not None:
@@ -42,7 +42,12 @@ def assumptions(
         other = arrangement.other_party(standing.country).country
         assumed.append(
             f"Our choice: with no record to the contrary, the networks in {other} on this block "
-            f"are taken as synchronised ({arrangement.clauses['synchronisation']})."
+            f"are taken as synchronised{arrangement.cite('synchronisation')}."
+        )
+    if cell.aligned is False and standing.levels_depend_on(cell, "aligned"):
+        assumed.append(
+            "As the cell states, no network on the other side has its centre frequency. "
+            "This was not checked."
         )
     if any(test.signal == "ssb" for test in tests):
         assumed.append(
@@ -77,6 +82,6 @@ def _geography(arrangement: Arrangement) -> list[str]:
     assumed = [f"Our choice: {receiver}; there is no clutter at the transmitter."]
     if files.border_sea is not None:
         verb = "includes" if arrangement.lines.include_sea else "leaves out"
-        clause = arrangement.clauses["border"]
-        assumed.append(f"Our choice: the border ({clause}) {verb} the sea boundary.")
+        clause = arrangement.cite("border")
+        assumed.append(f"Our choice: the border{clause} {verb} the sea boundary.")
     return assumed

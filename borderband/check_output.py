@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from arrangements.cells import CellData
+from arrangements.loading import shipped
 from arrangements.points import geojson_lines, point_feature
 from arrangements.results import CheckResult, PartResult, Term, TestResult
 from stations.files.writer import table_csv, table_xlsx
@@ -18,7 +19,7 @@ _TEST_COLUMNS = (
 )  # fmt: skip
 _COLUMNS = (
     "cell", "country", "verdict", "regime", *_TEST_COLUMNS, "findings", "marginal", "operator",
-    "site", "towards",
+    "site", "towards", "inside_km",
 )  # fmt: skip
 _HEADINGS = (
     "Cell", "Country", "Verdict", "Regime", "Line", "Signal", "Field", "Level", "Margin",
@@ -38,13 +39,22 @@ def _write_json(cells: Sequence[CellData], results: Sequence[CheckResult]) -> No
             "country": result.country,
             "verdict": result.verdict,
             "regime": result.regime,
-            "tests": [_values(test) for test in result.tests],
+            "tests": _json_tests(result),
             "findings": _findings(result),
             "marginal": result.marginal,
         }
         sys.stdout.write(("," if number else "") + "\n" + json.dumps(entry))
     sys.stdout.write("\n]\n")
     _echo_assumptions(results, err=True)
+
+
+def _json_tests(result: CheckResult) -> list[dict[str, Any]]:
+    """The built-in arrangement has one inside line, and its tests keep the keys that they had."""
+    tests = [_values(test) for test in result.tests]
+    if (result.arrangement_key, result.arrangement_version) == (shipped().key, shipped().version):
+        for values in tests:
+            del values["inside_km"]
+    return tests
 
 
 def _write_csv(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
@@ -100,7 +110,8 @@ def _about(cell: CellData, result: CheckResult) -> dict[str, Any]:
 
 def _values(test: TestResult) -> dict[str, Any]:
     place = round(test.latitude, 6), round(test.longitude, 6)
-    return dict(zip(_TEST_COLUMNS, (test.line, test.signal, *test.rounded(3), *place), strict=True))
+    values = (test.line, test.signal, *test.rounded(3), *place)
+    return dict(zip(_TEST_COLUMNS, values, strict=True)) | {"inside_km": test.inside_km}
 
 
 def _findings(result: CheckResult) -> list[str]:
@@ -143,12 +154,16 @@ def _report_of(test: TestResult) -> Iterator[str]:
 
 def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
     """Plain columns: no width of the terminal may cut a name or a figure short."""
-    rows = [_HEADINGS, *(row for result in results for row in _table_rows(result))]
+    several_lines = len({test.inside_km for r in results for test in r.tests} - {None}) > 1
+    rows = [_HEADINGS, *(row for r in results for row in _table_rows(r, several_lines))]
+    if not any(result.regime for result in results):
+        regime = _HEADINGS.index("Regime")
+        rows = [row[:regime] + row[regime + 1 :] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         texts = [
             text.rjust(width) if heading in _NUMBER_HEADINGS else text.ljust(width)
-            for heading, text, width in zip(_HEADINGS, row, widths, strict=True)
+            for heading, text, width in zip(rows[0], row, widths, strict=True)
         ]
         texts[2] = click.style(texts[2], fg=_COLOURS.get(row[2].partition(" towards ")[0]))
         click.echo("  ".join(texts).rstrip())
@@ -168,7 +183,7 @@ def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> N
         click.echo(f"Marginal: {marginal} of the free. The findings say why.")
 
 
-def _table_rows(result: CheckResult) -> Iterator[tuple[str, ...]]:
+def _table_rows(result: CheckResult, several_lines: bool) -> Iterator[tuple[str, ...]]:
     verdict = result.verdict + (" (marginal)" if result.marginal else "")
     verdict += f" towards {result.towards}" if result.towards else ""
     start = (result.cell, result.country or "", verdict, result.regime or "")
@@ -179,7 +194,7 @@ def _table_rows(result: CheckResult) -> Iterator[tuple[str, ...]]:
         place = f"{test.latitude:.5f}, {test.longitude:.5f}"
         yield (
             *start,
-            test.line,
+            f"{test.inside_km:g} km inside" if several_lines and test.inside_km else test.line,
             test.signal,
             f"{field:.2f}",
             f"{limit:.2f}",

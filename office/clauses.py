@@ -1,9 +1,12 @@
 """Each clause in our own words, and our choices where it is silent. The data gives the figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+
+from arrangements.arrangement import Arrangement
 
 
 @dataclass(frozen=True)
@@ -13,10 +16,19 @@ class Clause:
     title: Any
     says: Any
     choice: Any = ""
+    applies: Callable[[Arrangement], bool] = lambda rules: True
 
     @property
     def anchor(self) -> str:
         return f"clause-{self.number.lower().replace(' ', '-')}" if self.number else ""
+
+
+def _has_frame(rules: Arrangement) -> bool:
+    return rules.synchronised is not None
+
+
+def _rows_have_bandwidths(rules: Arrangement) -> bool:
+    return any(row.reference_bandwidth_mhz for row in rules.levels)
 
 
 # Nothing in an arrangement's data stands behind these, so only the shipped one shows them.
@@ -36,12 +48,14 @@ CLAUSES = (
         "",
         _("Duplex mode"),
         _("The band is used in TDD mode, after ECC Decision (14)02."),
+        applies=lambda rules: rules.duplex == "TDD",
     ),
     Clause(
         "1.3",
         "",
         _("Origin of the frame"),
         _("The NR frame is frame A of ECC Recommendation (20)03."),
+        applies=_has_frame,
     ),
     Clause(
         "1.4",
@@ -49,6 +63,23 @@ CLAUSES = (
         _("Preferential PCIs"),
         _("Each Party has its own sets of PCIs."),
         _("A cell with no PCI counts as non-preferential."),
+        applies=lambda rules: rules.pci is not None,
+    ),
+    Clause(
+        "",
+        "",
+        _("Preferential blocks"),
+        _("Each Party has its own blocks of the band."),
+        _("A cell's block is preferential only if all of it lies in its Party's blocks."),
+        applies=lambda rules: any(row.block != "any" for row in rules.levels),
+    ),
+    Clause(
+        "",
+        "",
+        _("Alignment"),
+        _("A level depends on whether a network on the other side has the same centre frequency."),
+        _("A cell that does not say counts as aligned."),
+        applies=lambda rules: any(row.aligned is not None for row in rules.levels),
     ),
     Clause(
         "1.5",
@@ -77,6 +108,15 @@ CLAUSES = (
             "An NR cell that does not say which it is gets tested both ways, and the worse "
             "counts. An AAS cell with no coverage radius is given %(radius)g km."
         ),
+        applies=lambda rules: any(row.aas is not None for row in rules.levels),
+    ),
+    Clause(
+        "",
+        "",
+        _("Active antennas"),
+        _("Where a row has no level for an AAS, an AAS cell has the same level as any other."),
+        _("Its peak gain counts wherever it can steer a beam, and no median is taken."),
+        applies=lambda rules: any(row.aas is None for row in rules.levels),
     ),
     Clause(
         "1.8",
@@ -94,6 +134,7 @@ CLAUSES = (
             "The other side counts as synchronised, unless the office has recorded the block as "
             "unsynchronised or the register holds such a cell of theirs in the border area."
         ),
+        applies=_has_frame,
     ),
     Clause(
         "1.10",
@@ -101,6 +142,7 @@ CLAUSES = (
         _("Unsynchronised operation"),
         _("The clock is not shared, or the frames are not compatible."),
         _("A cell that does not declare itself synchronised is unsynchronised."),
+        applies=_has_frame,
     ),
     Clause(
         "2.1",
@@ -111,6 +153,19 @@ CLAUSES = (
             "A field equal to the level is free. Cells are not summed. A block partly outside the "
             "band is out of scope."
         ),
+        applies=_has_frame,
+    ),
+    Clause(
+        "2.1",
+        "band",
+        _("Free use"),
+        _("In %(band)s a cell needs no coordination while it keeps to every level that fits it."),
+        _(
+            "A field equal to the level is free. Cells are not summed. A block partly outside the "
+            "band is out of scope. An inside line runs through the other Party's territory, its "
+            "sea included."
+        ),
+        applies=lambda rules: not _has_frame(rules),
     ),
     Clause(
         "2.2",
@@ -121,9 +176,10 @@ CLAUSES = (
             "while it keeps to the synchronised levels."
         ),
         _(
-            "The %(inside)g km line runs through the other Party's territory, its sea included. "
+            "The %(inside)s km line runs through the other Party's territory, its sea included. "
             "An AAS cell with an SSB power is tested against the SSB level too."
         ),
+        applies=_has_frame,
     ),
     Clause(
         "2.3",
@@ -134,6 +190,7 @@ CLAUSES = (
             "The border area is %(area)g km deep. A breach is a warning and leaves the verdict "
             "alone."
         ),
+        applies=lambda rules: rules.pci is not None,
     ),
     Clause(
         "2.4",
@@ -141,6 +198,7 @@ CLAUSES = (
         _("Frame"),
         _("A synchronised cell uses the agreed frame structure."),
         _("A frame parameter that is not stated is taken to conform."),
+        applies=_has_frame,
     ),
     Clause(
         "2.5",
@@ -151,6 +209,14 @@ CLAUSES = (
             "dB is added."
         ),
         _("SSB levels are per subcarrier and get no correction."),
+        applies=lambda rules: not _rows_have_bandwidths(rules),
+    ),
+    Clause(
+        "2.5",
+        "block_size",
+        _("Block size"),
+        _("Each level is per R MHz. For a block of B MHz, 10 log₁₀(B / R) dB is added."),
+        applies=_rows_have_bandwidths,
     ),
     Clause(
         "3.1",
@@ -178,6 +244,21 @@ CLAUSES = (
             "server accepts it. A late reminder does not move the end, unless the office has "
             "chosen the strict reading."
         ),
+        applies=lambda rules: rules.periods.silence == "consent",
+    ),
+    Clause(
+        "3.2",
+        "periods",
+        _("Periods"),
+        _(
+            "The other Party has %(reply)d days from receipt, and %(after)d more after a "
+            "reminder. Silence is no consent: after %(total)d days the request is overdue."
+        ),
+        _(
+            "Days are calendar days in %(zone)s. Our request counts as received when the mail "
+            "server accepts it."
+        ),
+        applies=lambda rules: rules.periods.silence == "nothing",
     ),
     Clause(
         "3.3",
@@ -194,6 +275,18 @@ CLAUSES = (
             "least %(points)d points over at least %(spread)g m along the border."
         ),
         _("A point counts within %(distance)g m of the border and %(tolerance)g m of that height."),
+        applies=lambda rules: rules.evidence.agreed,
+    ),
+    Clause(
+        "3.4",
+        "evidence",
+        _("Evidence of interference"),
+        _("The arrangement's file has no rule for measurements."),
+        _(
+            "One measurement is enough. It counts within %(distance)g m of the border, and within "
+            "%(tolerance)g m of a height of %(evidence_height)g m."
+        ),
+        applies=lambda rules: not rules.evidence.agreed,
     ),
     Clause(
         "3.5",
@@ -259,6 +352,14 @@ CLAUSES = (
         "",
         _("Entry into force"),
         _("It is in force once both Parties have signed. This version applies from %(from)s."),
+    ),
+    Clause(
+        "",
+        "",
+        _("Last day"),
+        _("This version applies until the end of %(until)s."),
+        _("After that day no cell is free under it, and no request or reminder goes out."),
+        applies=lambda rules: rules.in_force_until is not None,
     ),
     Clause(
         "6.2",

@@ -31,6 +31,7 @@ RULES = (
     Rule("no_electrical_tilt", Effect.MARGINAL_IF_FAILS, antennas.no_electrical_tilt),
     Rule("no_mechanical_tilt", Effect.MARGINAL_IF_FAILS, antennas.no_mechanical_tilt),
     Rule("pci_unknown", Effect.MARGINAL_IF_FAILS, standing.pci_empty_or_zero),
+    Rule("gsm_width", Effect.MARGINAL_IF_FAILS, standing.gsm_wider_than_a_carrier),
     Rule("effective_height_at_sea", Effect.MARGINAL_IF_FAILS, paths.assumed_height_at_sea),
     Rule("territory_gap", Effect.MARGINAL_IF_FAILS, paths.gap_between_territories),
 )

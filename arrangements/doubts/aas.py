@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import log10
 
 from arrangements.doubts.rule import Case, Suspicion
-from arrangements.emissions import array_of, patterns_in_use, ways
+from arrangements.emissions import array_of, could_be_aas, patterns_in_use, ways
 from radio.aas import REFERENCE_ARRAY, Panel
 
 # Resource blocks by channel width in MHz, at 30 kHz (3GPP TS 38.104, table 5.3.2-1).
@@ -22,16 +22,17 @@ _STATE_ARRAY = "State the array's rows and columns, or supply the pattern of the
 
 
 def not_stated_for_nr(case: Case) -> Suspicion | None:
-    if len(ways(case.cell)) == 1:
+    if len(ways(case.cell, case.arrangement)) == 1:
         return None
     readings = {"non-AAS": replace(case.reading, aas=False), "AAS": replace(case.reading, aas=True)}
     return Suspicion("AAS is not stated.", _STATE_AAS, readings)
 
 
 def not_stated_for_lte(case: Case) -> Suspicion | None:
-    if case.cell.aas is not None or True in ways(case.cell):
+    cell = case.cell
+    if cell.aas is not None or cell.technology != "LTE" or not could_be_aas(cell, case.arrangement):
         return None
-    what = f"AAS is not stated, so this {case.cell.technology} cell is taken as non-AAS."
+    what = "AAS is not stated, so this LTE cell is taken as non-AAS."
     return Suspicion(what, _STATE_AAS, {"an AAS": replace(case.reading, aas=True)})
 
 
@@ -39,6 +40,8 @@ def small_panel(case: Case) -> Suspicion | None:
     cell = case.cell
     if not case.reading.aas or cell.pattern or cell.gain_dbi is None:
         return None
+    if not any(trial.result.aas and trial.result.signal == "data" for trial in case.trials):
+        return None  # no median is tested
     rows, columns = array_of(cell, case.limits)
     if (rows, columns) == array_of(replace(cell, gain_dbi=None), case.limits):
         return None
@@ -101,9 +104,11 @@ def no_ssb_power(case: Case) -> Suspicion | None:
     cell = case.cell
     if not case.reading.aas or cell.technology != "NR" or cell.ssb_eirp_dbm:
         return None
+    if not any(row.tests_ssb and row.is_for("NR") for row in case.arrangement.levels):
+        return None
     occupied_khz = _RESOURCE_BLOCKS.get(cell.bandwidth_mhz, 0) * _RESOURCE_BLOCK_KHZ
     occupied_khz = occupied_khz or round(1000 * cell.bandwidth_mhz * _OCCUPIED_SHARE)
-    ssb_dbm = cell.eirp_dbm - 10 * log10(occupied_khz / case.arrangement.synchronised.scs_khz)
+    ssb_dbm = cell.eirp_dbm - 10 * log10(occupied_khz / case.arrangement.ssb_subcarrier_khz)
     name = f"an SSB at the data channel's power density, {ssb_dbm:.1f} dBm per subcarrier,"
     return Suspicion(
         "No SSB power is stated, so the verdict does not cover the SSB."

@@ -46,6 +46,8 @@ def tilt_without_azimuth(case: Case) -> Suspicion | None:
     if case.cell.azimuth_deg is not None or not case.cell.mechanical_tilt_deg:
         return None
     worst = min(case.trials, key=lambda trial: trial.result.margin_db)
+    if not worst.emission.antenna.unturned.mechanical_tilt_deg:
+        return None  # an AAS at its peak, which no tilt lowers
     ahead_db = worst.emission.antenna.unturned.gain_db(
         np.zeros(1), np.array([worst.result.elevation_deg])
     )

@@ -72,12 +72,14 @@ def terrain_gap(case: Case) -> Suspicion | None:
 
 
 def gap_between_territories(case: Case) -> Suspicion | None:
-    if not case.free or all(trial.result.line != "inside" for trial in case.trials):
+    distances_km = {t.result.inside_km for t in case.trials if t.result.line == "inside"}
+    if not case.free or not distances_km:
         return None
     beyond = case.arrangement.other_party(case.context.country_of(case.cell) or "")
-    if not case.arrangement.geography.gap_line(beyond.code):
+    broken = [km for km in distances_km if case.arrangement.geography.gap_line(beyond.code, km)]
+    if not broken:
         return None
-    line = case.arrangement.line_title("inside")
+    line = case.arrangement.line_title("inside", broken[0]) if len(broken) == 1 else "inside line"
     return Suspicion(
         f"The two territories do not meet along a part of the border, so there is no {line} there.",
         "Lower the field in that direction, or request coordination.",

@@ -116,7 +116,7 @@ class Weighing:
             standing = standing_of(cell, self._context) or standing
         same_paths = not gap and cell.effective_height_m == case.cell.effective_height_m
         done = [
-            (t.emission.antenna, t.emission.eirp_dbm, t.result.line, t.result.limit_dbuvm)
+            (t.emission.antenna, t.emission.eirp_dbm, t.result.inside_km, t.result.limit_dbuvm)
             for t in case.trials
             if same_paths
         ]
@@ -124,7 +124,7 @@ class Weighing:
             failing_margin_db(cell, standing, self._context, emission, limit, across_gap=gap)
             for emission in reading.emissions(self._context)
             for limit in limits_for(cell, standing, emission)
-            if (emission.antenna, emission.eirp_dbm, limit.line, limit.dbuvm) not in done
+            if (emission.antenna, emission.eirp_dbm, limit.inside_km, limit.dbuvm) not in done
         )
         return [margin_db for margin_db in margins_db if margin_db is not None]
 

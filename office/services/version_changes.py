@@ -16,7 +16,17 @@ from arrangements.loading import FILE_NAME
 from office.models import ArrangementVersion
 from office.services.version_files import arrangement_of, stored_files
 
-_LEVEL_CASE = ("regime", "pci", "line")
+# The keys that tell one row of levels from another, each with how its value is named.
+_LEVEL_CASE = {
+    "technologies": "{}",
+    "regime": "{}",
+    "pci": "{}",
+    "block": "{} block",
+    "aligned": "aligned = {}",
+    "line": "{}",
+    "inside_km": "{} km",
+    "reference_bandwidth_mhz": "per {} MHz",
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +73,8 @@ def flattened(values: dict[str, Any], prefix: str = "") -> dict[str, str]:
             flat |= flattened(value, f"{prefix}{name}.")
         elif isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
             for row in value:
-                case = ", ".join(str(row.get(key)) for key in _LEVEL_CASE)
+                named = (_LEVEL_CASE[k].format(_text(row[k])) for k in _LEVEL_CASE if k in row)
+                case = ", ".join(named)
                 flat |= flattened(row, f"{prefix}{name} ({case}): ")
         else:
             flat[prefix + name] = _text(value)
@@ -72,7 +83,8 @@ def flattened(values: dict[str, Any], prefix: str = "") -> dict[str, str]:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(map(_text, value))
+        nested = any(isinstance(each, list) for each in value)
+        return ("; " if nested else ", ").join(map(_text, value))
     if isinstance(value, bool):
         return str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -88,7 +100,7 @@ def _settings(version: ArrangementVersion) -> dict[str, str]:
                 "digest": digests[value][:8],
             }
     return {
-        name: text for name, text in settings.items() if name.split(": ")[-1] not in _LEVEL_CASE
+        name: text for name, text in settings.items() if name.partition("): ")[2] not in _LEVEL_CASE
     }
 
 

@@ -129,9 +129,10 @@ def _draft(given: Files, note: str, actor: Actor) -> ArrangementVersion:
         # Equal files and lines share one geography, which was validated when it came.
         if arrangement.geography is not arrangement_of(lender).geography:
             arrangement.geography.validate()
+        arrangement.geography.require_inside_lines(arrangement.inside_lines_km)
     except ArrangementError as error:
         raise Refused(str(error)) from None
-    files = version_files.files_of(arrangement, given[FILE_NAME])
+    files = version_files.files_of(arrangement, _with_geometry(given[FILE_NAME], lender))
     for name in sorted(given.keys() - files.keys()):
         raise Refused(_("%s is not named under [geometry], so it would not be used.") % name)
     check_place(arrangement)
@@ -144,6 +145,15 @@ def _draft(given: Files, note: str, actor: Actor) -> ArrangementVersion:
         refuse_shared_bands(by_key | {draft.key: term})
         record(subject=arrangement_subject(draft.key), action="loaded", text=text, actor=actor)
     return draft
+
+
+def _with_geometry(toml: bytes, lender: ArrangementVersion) -> bytes:
+    """A stored version stands alone, so a file with no `[geometry]` gets the lender's table."""
+    if "geometry" in tomllib.loads(toml.decode("utf-8-sig")):
+        return toml
+    lent = tomllib.loads(version_files.stored_files(lender)[FILE_NAME].decode("utf-8-sig"))
+    note = f"# Added on loading: the geometry of {lender.key}, version {lender.version}."
+    return toml + f"\n{note}\n{tomlkit.dumps({'geometry': lent['geometry']})}".encode()
 
 
 def _key_in(toml: bytes) -> str:

@@ -2,12 +2,13 @@
 
 from calendar import monthrange
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import combinations
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement
 from office import inputs
 from office.access import Actor, Role
@@ -156,12 +157,13 @@ def refuse_shared_bands(by_key: dict[str, versions.Term]) -> None:
     for day in sorted(days):
         rows = (term.version_on(day) for term in by_key.values())
         side_by_side = sorted(map(arrangement_of, filter(None, rows)), key=lambda a: a.band_mhz)
-        for lower, upper in pairwise(side_by_side):
-            if upper.band_mhz[0] < lower.band_mhz[1]:
+        for lower, upper in combinations(side_by_side, 2):
+            if spans.overlap(lower.ranges_mhz, upper.ranges_mhz):
                 text = _(
                     "From %(day)s the bands of the %(lower)s (key %(a)s) and the %(upper)s "
                     "(key %(b)s) would overlap. A revision keeps its arrangement's key; a "
-                    "successor starts when the old one's cancellation takes effect."
+                    "successor starts when the old one's cancellation takes effect, or after its "
+                    "last day."
                 )
                 titles = {"lower": lower.title, "upper": upper.title}
                 raise Refused(
@@ -176,8 +178,8 @@ def _check_notice(rules: Arrangement, by_party: str, notified_on: date, effectiv
         raise Refused(_("It cannot end before the notice or decision."), field="effective_on")
     earliest = months_after(notified_on, rules.notice_months)
     if by_party and effective_on < earliest:
-        text = _("One Party must give %(months)d months' notice (%(clause)s): %(day)s or later.")
-        facts = {"months": rules.notice_months, "clause": rules.clauses["cancellation"]}
+        text = _("One Party must give %(months)d months' notice%(clause)s: %(day)s or later.")
+        facts = {"months": rules.notice_months, "clause": rules.cite("cancellation")}
         raise Refused(text % {**facts, "day": written(earliest)}, field="effective_on")
 
 

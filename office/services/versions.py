@@ -1,7 +1,7 @@
 """Which arrangements apply, and when (5, 6). It follows from the dates alone, with no sweep."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
@@ -18,6 +18,7 @@ from office.models.versions import VersionState
 from office.services.version_files import arrangement_of, keep, shipped_files
 
 OPERATOR_WARNING_DAYS = 60  # our choice, before an operator arrangement ends (4.1)
+_DAY = timedelta(1)
 
 _by_name: dict[tuple[str, str], Arrangement] = {}
 
@@ -40,14 +41,40 @@ class Term:
     cancelled_from: date | None
 
     def version_on(self, day: date) -> ArrangementVersion | None:
+        """None before the first version, after a version's last day, and once cancelled."""
         if self.cancelled_from and day >= self.cancelled_from:
             return None
-        return next((each for each in reversed(self.versions) if each.in_force_from <= day), None)
+        version = self._latest_by(day)
+        return version if version and day < (_expires_on(version) or date.max) else None
 
     def nearest_version(self, day: date) -> ArrangementVersion:
         """The one in force; else the first before the term, and the last that applied after it."""
         last_day = min(day, date.fromordinal((self.cancelled_from or date.max).toordinal() - 1))
-        return self.version_on(last_day) or self.versions[0]
+        return self._latest_by(last_day) or self.versions[0]
+
+    def expiries(self) -> list[tuple[date, ArrangementVersion]]:
+        """Each first day without the arrangement that follows a version's `in_force_until`."""
+        return [
+            (day, version)
+            for version in self.versions
+            if (day := _expires_on(version))
+            and self.version_on(day - _DAY) == version
+            and self._latest_by(day) == version
+            and day != self.cancelled_from
+        ]
+
+    def days_of_change(self) -> set[date]:
+        """The days on which the arrangement can come into force, or go out of force."""
+        days = {each.in_force_from for each in self.versions} | {day for day, _v in self.expiries()}
+        return days | {self.cancelled_from} if self.cancelled_from else days
+
+    def _latest_by(self, day: date) -> ArrangementVersion | None:
+        return next((each for each in reversed(self.versions) if each.in_force_from <= day), None)
+
+
+def _expires_on(version: ArrangementVersion) -> date | None:
+    last_day = arrangement_of(version).in_force_until
+    return last_day and last_day + _DAY
 
 
 def terms() -> dict[str, Term]:
@@ -85,7 +112,7 @@ def party_names() -> dict[str, str]:
 
 
 def falling_due() -> list[Due]:
-    """Versions and cancellations that are still to take effect, soonest first."""
+    """Versions, cancellations and last days that are still to come, soonest first."""
     today, due = timezone.localdate(), []
     for term in terms().values():
         end = term.cancelled_from
@@ -96,6 +123,10 @@ def falling_due() -> list[Due]:
         if end and today < end:
             last = term.nearest_version(end)
             due.append(Due(end, _("Cancellation takes effect"), last.title, page_of(last)))
+        for day, version in term.expiries():
+            # Notice to cancel is the time that the Parties gave themselves to prepare for an end.
+            if 0 < (day - today).days <= 31 * max(arrangement_of(version).notice_months, 2):
+                due.append(Due(day - _DAY, _("Last day in force"), version.title, page_of(version)))
     return sorted(due)
 
 

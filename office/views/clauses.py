@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement
 from arrangements.loading import shipped
 from office.clauses import CLAUSES, TEXT_ONLY, Clause
@@ -28,21 +29,22 @@ def clauses_of(arrangement: Arrangement) -> list[Clause]:
             choice=each.choice % facts,
         )
         for each in CLAUSES
-        if known or each.number not in TEXT_ONLY
+        if each.applies(arrangement) and (known or each.number not in TEXT_ONLY)
     ]
 
 
 def _facts(rules: Arrangement) -> dict[str, Any]:
     prediction, evidence, periods = rules.prediction, rules.evidence, rules.periods
     with_sea = rules.lines.include_sea and rules.geo_files.border_sea
+    frame, bound = rules.synchronised, rules.pci.binding_for if rules.pci else ()
     binding = _("%s cells in border areas keep to their own Party's PCI sets.")
     return {
         "countries": " and ".join(party.country for party in rules.parties.values()),
-        "band": "{:g}–{:g} MHz".format(*rules.band_mhz),
-        "synchronised_band": "{:g}–{:g} MHz".format(*rules.synchronised.band_mhz),
-        "technologies": " or ".join(rules.synchronised.technologies),
-        "binding": binding % " and ".join(rules.pci.binding_for)
-        if rules.pci.binding_for
+        "band": rules.band_text,
+        "synchronised_band": frame and spans.in_words([frame.band_mhz], "–"),
+        "technologies": frame and " or ".join(frame.technologies),
+        "binding": binding % " and ".join(bound)
+        if bound
         else _("No technology is bound to its Party's PCI sets."),
         "sea": _("The sea boundary is part of it.")
         if with_sea
@@ -55,7 +57,7 @@ def _facts(rules: Arrangement) -> dict[str, Any]:
         "receiver": prediction.land_receiver.replace("_", " "),
         "sea_type": prediction.sea_type,
         "recommendation": RECOMMENDATION,
-        "inside": rules.lines.inside_km,
+        "inside": " or ".join(f"{km:g}" for km in rules.inside_lines_km or [rules.lines.inside_km]),
         "area": rules.lines.border_area_km,
         "reference": rules.reference_bandwidth_mhz,
         "reply": periods.reply_days,
@@ -70,4 +72,5 @@ def _facts(rules: Arrangement) -> dict[str, Any]:
         "warning": OPERATOR_WARNING_DAYS,
         "notice": rules.notice_months,
         "from": written(rules.in_force_from),
+        "until": rules.in_force_until and written(rules.in_force_until),
     }

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement, PciPlan
 from office.access import Role, actor_of, requires
 from office.forms.versions import CancellationForm
@@ -20,6 +21,7 @@ from office.services.version_files import arrangement_of
 from office.services.version_loading import new_in_release
 from office.services.versions import Term, page_of, terms
 from office.views.clauses import clauses_of, has_shipped_numbering
+from office.views.level_table import level_table
 from office.views.steps import step_page
 
 T = TypeVar("T")
@@ -50,6 +52,12 @@ def arrangement(request: HttpRequest) -> HttpResponse:
         "clauses": clauses_of(rules),
         "numbered": has_shipped_numbering(rules),
         "pci_sets": _pci_sets(rules),
+        "blocks": {
+            party.country: spans.in_words(party.blocks_mhz, "–")
+            for party in rules.parties.values()
+            if party.blocks_mhz
+        },
+        "level_table": level_table(rules),
         "history": history_of(arrangement_subject(shown.key)),
     }
     return render(request, "office/arrangement.html", context)
@@ -110,6 +118,8 @@ def status_of(version: ArrangementVersion, term: Term | None) -> tuple[str, str]
         return _("In force"), "good"
     if today < version.in_force_from < (term.cancelled_from or date.max):
         return _("Takes effect later"), "busy"
+    if any(each == version and day <= today for day, each in term.expiries()):
+        return _("Ended"), "bad"
     if version.in_force_from > today or (
         not term.version_on(today) and term.nearest_version(today) == version
     ):
@@ -124,6 +134,8 @@ def _or_404(found: dict[str, T], name: str) -> T:
 
 
 def _pci_sets(rules: Arrangement) -> list[dict[str, Any]]:
+    if rules.pci is None:
+        return []
     owners = {name: party.country for party in rules.parties.values() for name in party.pci_sets}
     return [
         {

@@ -45,7 +45,7 @@ CELL_FIELDS = (
     Field("technology", "Technology",
           "tech|rat|radio access technology|radio technology|tehnoloģija|tehnoloogia",
           fallbacks="system|standard|radio|network type|sistēma|standarts|süsteem",
-          holds="LTE or NR"),
+          holds="LTE, NR, UMTS or GSM"),
     Field("frequency_mhz", "Centre frequency",
           "freq|centre frequency|center frequency|central frequency|carrier frequency|centre freq|"
           "center freq|carrier freq|frequency centre|frequency center|assigned frequency|frekvence|"
@@ -249,5 +249,8 @@ CELL_FIELDS = (
     Field("ssb_pattern", "SSB pattern",
           "ssb pattern file|ssb antenna|ssb antenna pattern|broadcast pattern|"
           "broadcast beam pattern"),
+    Field("aligned", "Centre frequency aligned",
+          "centre frequency aligned|center frequency aligned|centre frequencies aligned|"
+          "center frequencies aligned|frequency aligned|carrier aligned"),
 )
 # fmt: on

@@ -178,7 +178,7 @@ class Power:
     def _steps(self, column: Column, index: int) -> list[Step]:
         steps = []
         if column.per and (width_mhz := self._carriers.widths_mhz[index]) and width_mhz > 0:
-            steps.append(self._to_block(column.per, width_mhz, index))
+            steps.append(self._to_block(column, width_mhz, index))
         if column.share == "port" and (ports := self._ports[index]):
             steps.append((f"{ports} ports", _db(ports)))
         if offset_db := self._offsets_db[index]:
@@ -188,14 +188,19 @@ class Power:
             steps.append(("from e.r.p. to e.i.r.p.", DIPOLE_GAIN_DBI))
         return steps
 
-    def _to_block(self, per: str, width_mhz: float, index: int) -> Step:
+    def _to_block(self, column: Column, width_mhz: float, index: int) -> Step:
+        per = column.per
         if per.endswith("MHz"):
             return f"from {per} to {width_mhz:g} MHz", _db(width_mhz / _mhz(per))
         technology = self._carriers.technologies[index] or ""
+        if technology in channels.FIXED_WIDTHS_MHZ:
+            cause = f"{technology} has no {per}s: state the power of the whole carrier"
+            self._table.error(index, column.field, cause)
         scs_khz = channels.LTE_SPACING_KHZ if technology == "LTE" else None
         spacing_khz = scs_khz or self._carriers.spacings_khz[index]
         if not spacing_khz or spacing_khz < 0:
-            spacing_khz, self._spacing_assumed = channels.USUAL_NR_SPACING_KHZ, True
+            spacing_khz = channels.usual_nr_spacing_khz(self._carriers.centres_mhz[index])
+            self._spacing_assumed |= spacing_khz == channels.USUAL_NR_SPACING_KHZ
         count = channels.blocks_in(width_mhz, technology, spacing_khz)
         count *= channels.SUBCARRIERS_IN_A_BLOCK if per == RESOURCE_ELEMENT else 1
         return f"{count:,} {per}s", _db(count)

@@ -5,7 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stations.files.cell_power import Power
-from stations.files.channels import WIDTHS_MHZ, Channel, band_edges_mhz, channel_of, widths_with
+from stations.files.channels import (
+    FIXED_WIDTHS_MHZ,
+    WIDTHS_MHZ,
+    Channel,
+    band_edges_mhz,
+    channel_of,
+    widths_with,
+)
 from stations.files.numbers import MINUS_SIGNS, whole_number
 from stations.files.problems import Column, Question, quoted
 from stations.files.radio_words import Band, Width, band_of, coded_width, technology_of
@@ -61,7 +68,7 @@ def read_carriers(table: Table) -> Carriers:
         centres[field] = [edge and round((edge[0] + edge[1]) / 2, 9) for edge in pairs]
         widths[field] = [edge and round(edge[1] - edge[0], 9) for edge in pairs]
     centres_mhz = agreed(table, centres, _SAME_MHZ, "MHz", ", an ARFCN or the block's edges")
-    widths_mhz = _stated_or_implied(table, widths, bands)
+    widths_mhz = _stated_or_implied(table, widths, bands, technologies)
     return Carriers(technologies, centres_mhz, widths_mhz, spacings_khz, bands)
 
 
@@ -194,12 +201,16 @@ def _ask_about_width(table: Table, column: Column, odd: set[tuple[str, float]]) 
 
 
 def _stated_or_implied(
-    table: Table, widths: dict[str, Numbers], bands: list[Band | None]
+    table: Table,
+    widths: dict[str, Numbers],
+    bands: list[Band | None],
+    technologies: list[str | None],
 ) -> Numbers:
     """An emission code gives the occupied width, which may be less, so it only fills a gap."""
     with table.quietly():
         coded = table.words("emission", lambda value: coded_width(str(value).upper()))
     implied = first_of(
+        [FIXED_WIDTHS_MHZ.get(name or "") for name in technologies],
         [band and band.width_mhz for band in bands],
         [width.number if width and width.unit == "MHz" else None for width in coded],
     )

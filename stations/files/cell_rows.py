@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import get_args
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement
-from arrangements.cells import Technology, block_of
+from arrangements.cells import block_of
 from stations.files.cell_radio import Carriers, read_carriers
 from stations.files.channels import band_edges_mhz
 from stations.files.options import CHOICES
@@ -17,7 +17,7 @@ from stations.files.units import MOBILE_RANGES_MHZ
 from stations.files.words import NO_WORDS, YES_WORDS, is_blank, squash
 from stations.files.writer import plain_text
 
-_CHECKED = set(get_args(Technology))  # an arrangement is about all of these, within its band
+_ALWAYS_READ = {"LTE", "NR"}  # every arrangement is about these, within its band
 _NAMES_SHOWN = 20
 _BLOCK_FIELDS = ("frequency_mhz", "arfcn", "lower_edge_mhz", "upper_edge_mhz", "block_mhz")
 _OUT_OF_USE = re.compile(
@@ -43,8 +43,22 @@ class OutsideRow:
 
 
 def _touches(arrangement: Arrangement, block_mhz: tuple[float, float]) -> bool:
-    low_mhz, high_mhz = arrangement.band_mhz
-    return block_mhz[0] < high_mhz and low_mhz < block_mhz[1]
+    return any(block_mhz[0] < high and low < block_mhz[1] for low, high in arrangement.ranges_mhz)
+
+
+def _technologies_of(arrangements: Sequence[Arrangement] | None) -> set[str]:
+    return _ALWAYS_READ.union(*(each.technologies for each in arrangements or ()))
+
+
+def refuse_other_technologies(
+    table: Table, carriers: Carriers, arrangements: Sequence[Arrangement] | None
+) -> None:
+    """For a file that has nothing else, so that `set_aside_outside` has left its rows in."""
+    covered = _technologies_of(arrangements)
+    for index, name in enumerate(carriers.technologies):
+        if name and name not in covered:
+            cause = f"no loaded arrangement covers {name}: the technology must be "
+            table.error(index, "technology", cause + " or ".join(sorted(covered)))
 
 
 def set_aside_outside(
@@ -56,19 +70,21 @@ def set_aside_outside(
 ) -> list[OutsideRow]:
     """Takes the rows that are outside every arrangement out of the table, and lists them.
 
-    An LTE or NR row stays, for the check to call it out of scope, if no `arrangements` are given,
-    if its frequency is under our own column name, or if the whole file is of other bands.
+    A row of a technology that some arrangement covers stays, for the check to call it out of
+    scope, if its frequency is under our own column name, or if the whole file is of other bands.
+    With no `arrangements`, every LTE and NR row stays.
     """
+    covered = _technologies_of(arrangements)
     by_band = arrangements is not None and not any(
         column.has_our_name and column.index >= 0 for column in table.columns("frequency_mhz")
     )
     stated = {str(v).upper() for c in table.columns("technology") for v in table.values(c)}
-    if not by_band and stated and stated <= _CHECKED:
+    if not by_band and stated and stated <= covered:
         return []
     with table.quietly():
         carriers = read_carriers(table)
         doubtful = {n for n in range(len(table.rows)) if table.at_fault(n, *_BLOCK_FIELDS)}
-    outside = {n for n, name in enumerate(carriers.technologies) if name and name not in _CHECKED}
+    outside = {n for n, name in enumerate(carriers.technologies) if name and name not in covered}
     if by_band and arrangements:
         other_bands = {
             index
@@ -192,10 +208,10 @@ def ask_about_band_edges(
     for index, (technology, centre_mhz, width_mhz) in enumerate(rows):
         if centre_mhz and width_mhz:
             low, high = block = block_of(centre_mhz, width_mhz)
-            bands = [each.band_mhz for each in arrangements if _touches(each, block)]
-            if any(band[0] <= low and high <= band[1] for band in bands):
+            touched = [each for each in arrangements if _touches(each, block)]
+            if any(spans.holds(each.ranges_mhz, block) for each in touched):
                 inside.add(technology)
-            elif bands:
+            elif touched:
                 across[technology].append((index, f"{low:g}–{high:g} MHz"))
     for technology, blocks in across.items():
         if technology in inside:

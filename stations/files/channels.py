@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from arrangements.cells import GSM_CARRIER_MHZ
+
 
 class Channel(NamedTuple):
     technology: str
@@ -67,6 +69,7 @@ _NR_BLOCKS: dict[float, dict[float, int]] = {
 }
 # fmt: on
 WIDTHS_MHZ = {"LTE": {*_LTE_BLOCKS}, "NR": {*_NR_BLOCKS[15], *_NR_BLOCKS[30], 200, 400}}
+FIXED_WIDTHS_MHZ = {"GSM": GSM_CARRIER_MHZ, "UMTS": 5.0}  # the spacing of their carriers
 SUBCARRIERS_IN_A_BLOCK = 12
 LTE_SPACING_KHZ, USUAL_NR_SPACING_KHZ = 15, 30
 
@@ -78,6 +81,19 @@ def channel_of(number: int, technology: str = "") -> Channel | None:
             if first <= number <= last:
                 return Channel(name, round(first_mhz + step_mhz * (number - first), 9))
     return None
+
+
+def is_downlink_of(technology: str, frequency_mhz: float) -> bool:
+    return any(
+        first_mhz <= frequency_mhz <= round(first_mhz + step_mhz * (last - first), 9)
+        for first, last, first_mhz, step_mhz in _RASTERS[technology]
+    )
+
+
+def usual_nr_spacing_khz(frequency_mhz: float | None) -> float:
+    """15 kHz in the FDD bands, which lie below 2200 MHz but for band n7; else 30 kHz."""
+    is_fdd = frequency_mhz and (frequency_mhz < 2200 or 2620 <= frequency_mhz <= 2690)
+    return LTE_SPACING_KHZ if is_fdd else USUAL_NR_SPACING_KHZ
 
 
 def band_edges_mhz(band: int) -> tuple[float, float] | None:

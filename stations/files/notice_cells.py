@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
-from arrangements.cells import COLUMNS, CellData
+from arrangements.cells import COLUMNS, GSM_CARRIER_MHZ, CellData
+from stations.files.channels import is_downlink_of
 from stations.files.coordinates import packed_degrees
 from stations.files.dates import parse_date
 from stations.files.notice_sections import Section, at_line
+from stations.files.notices import EMISSION_CLASSES
 from stations.files.numbers import parse_number, whole_number
 from stations.files.problems import Problem, quoted
 from stations.files.radio_words import emission_width_mhz
@@ -28,6 +30,8 @@ _REFERENCE_DBI = Vocabulary("I, E, D or V", {0.0: "I", DIPOLE_GAIN_DBI: "E|D", 4
 _DIRECTIONAL = Vocabulary("D or ND", {True: "D", False: "ND"})
 # What the keys say of a field that the remarks hold too, and how far their rounding can move it.
 _ROUNDING = {"latitude": 1.4e-4, "longitude": 1.4e-4, "height_m": 0.501, "eirp_dbm": 0.051}
+_WIDEST_GSM_MHZ = 0.3
+_UMTS_MHZ = (3.8, 5)  # from the chip rate to the channel
 _ONLY_IN_KEYS = ("frequency_mhz", "gain_dbi", "radius_km", "azimuth_deg", "h_beamwidth_deg")
 _KEYS = {
     "latitude": "t_lat", "longitude": "t_long", "frequency_mhz": "t_freq_assgn",
@@ -77,6 +81,7 @@ def read_antennas(notice: Section, name: str, found: Findings) -> list[NoticedCe
     if not antennas:
         found.problems.append(at_line("the notice has no <ANTENNA>", notice.line))
     station = _station(notice, found)
+    technology = _technology(notice, station)
     remarks = {
         int(match[1]): (line, match[2])
         for line, text in notice.keys.get("t_remarks", [])
@@ -87,9 +92,11 @@ def read_antennas(notice: Section, name: str, found: Findings) -> list[NoticedCe
         facts = station | _antenna(antenna, found)
         if number in remarks:
             facts = _with_remark(facts, *remarks[number], found)
+        elif technology == "GSM":  # its 271 kHz of modulation stand in a channel of 200 kHz
+            facts["bandwidth_mhz"] = min(facts["bandwidth_mhz"], GSM_CARRIER_MHZ)
         facts = {key: value for key, value in facts.items() if value is not None}
         label = f"{name}/{number}" if len(antennas) > 1 else name
-        stand_ins: Facts = {"site": name, "cell": label, "technology": "NR"}
+        stand_ins: Facts = {"site": name, "cell": label, "technology": technology}
         if cell := _cell(stand_ins | facts, notice, antenna, found):
             not_stated = tuple(each for each in _DECISIVE if each not in facts)
             cells.append(NoticedCell(cell, antenna.line, not_stated))
@@ -111,6 +118,19 @@ def _station(notice: Section, found: Findings) -> Facts:
         # No verdict depends on it, so a bad one does not stop the notice.
         "site_altitude_m": Findings(found.warnings).value(notice, "t_site_alt", _number),
     }
+
+
+def _technology(notice: Section, station: Facts) -> str:
+    """GSM or UMTS where the width, the band and the class of emission say so. Else NR.
+
+    LTE has the same class as NR, and NR is the stricter reading, as it may be an AAS.
+    """
+    width_mhz, frequency_mhz = station["bandwidth_mhz"] or 0, station["frequency_mhz"] or 0
+    designation = (Findings().value(notice, "t_emi_cls", str) or "").upper()
+    if 0 < width_mhz <= _WIDEST_GSM_MHZ and is_downlink_of("GSM", frequency_mhz):
+        return "GSM"
+    is_umts = EMISSION_CLASSES["UMTS"] in designation and _UMTS_MHZ[0] <= width_mhz <= _UMTS_MHZ[1]
+    return "UMTS" if is_umts and is_downlink_of("UMTS", frequency_mhz) else "NR"
 
 
 def _antenna(antenna: Section, found: Findings) -> Facts:
@@ -205,6 +225,7 @@ def _typed(name: str, text: str) -> object:
         "aas_columns": whole_number,
         "synchronised": YES_OR_NO,
         "aas": YES_OR_NO,
+        "aligned": YES_OR_NO,
         "in_service": parse_date,
     }
     return parsers.get(name, _number)(text)

@@ -10,7 +10,7 @@ import numpy as np
 from anyascii import anyascii
 
 from arrangements.cells import COLUMNS, CellData
-from stations.files.notices import Notice, group_sectors
+from stations.files.notices import EMISSION_CLASSES, Notice, group_sectors
 from stations.files.problems import printable
 from stations.files.writer import plain_text
 
@@ -85,7 +85,7 @@ def _station_keys(cells: Sequence[CellData], country: str, terrain: "Terrain | N
     return {
         "t_freq_assgn": first.frequency_mhz,
         "t_bdwdth_cde": _bandwidth_code(first.bandwidth_mhz),
-        "t_emi_cls": "W7D",
+        "t_emi_cls": EMISSION_CLASSES[first.technology],
         "t_stn_cls": "FB",
         "t_nat_srv": "CP",
         "t_d_inuse": min((cell.in_service for cell in cells if cell.in_service), default=None),

@@ -9,6 +9,9 @@ from arrangements.cells import CellData
 
 Action = Literal["ADD", "MODIFY", "SUPPRESS", "WITHDRAW"]
 
+# Radio Regulations, Appendix 1: W7D is OFDM, and G7W a phase-modulated digital carrier.
+EMISSION_CLASSES = {"GSM": "G7W", "UMTS": "G7W", "LTE": "W7D", "NR": "W7D"}
+
 _OPENING = re.compile(rb"(?:^|[\r\n\xbf\xfe\xff])[ \t]*<[ \t]*NOTICE[ \t]*>(?![,;])", re.IGNORECASE)
 
 
@@ -31,7 +34,8 @@ def group_sectors(cells: Iterable[CellData]) -> list[list[CellData]]:
     groups: dict[object, list[CellData]] = {}
     for cell in cells:
         place = (cell.operator, cell.site, cell.latitude, cell.longitude)
-        groups.setdefault((place, cell.frequency_mhz, cell.bandwidth_mhz), []).append(cell)
+        emission = cell.frequency_mhz, cell.bandwidth_mhz, EMISSION_CLASSES[cell.technology]
+        groups.setdefault((place, emission), []).append(cell)
     return list(groups.values())
 
 

@@ -47,7 +47,7 @@ def technology_of(value: Value) -> str:
     for name, spelling in _TECHNOLOGIES.items():
         if len(text) < 30 and "?" not in text and spelling.fullmatch(squash(text)):
             return name
-    raise ValueError(f"{quoted(text)} is not LTE or NR")
+    raise ValueError(f"{quoted(text)} is not LTE or NR, nor GSM or UMTS")
 
 
 def band_of(value: Value) -> Band:

@@ -1,7 +1,7 @@
 """Reads a station file, in any form, into cells: for browser, API and command line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,9 @@ _SYNCHRONISED = Vocabulary(
     },
 )
 _AAS = Vocabulary("yes or no", {True: f"{YES}|AAS|active", False: f"{NO}|non-AAS|passive"})
+_ALIGNED = Vocabulary(
+    "yes or no", {True: f"{YES}|aligned", False: f"{NO}|not aligned|non-aligned|unaligned"}
+)
 _BEAMS = Vocabulary(
     "single or multi",
     {
@@ -47,6 +50,8 @@ _BEAMS = Vocabulary(
 _PLAIN_NUMBERS = (
     "clock_offset_us", "effective_height_m", "h_beamwidth_deg", "v_beamwidth_deg", "radius_km",
 )  # fmt: skip
+_IN_EVERY_EXPORT = set(COLUMNS) - {"aligned"}  # which an older export lacks
+_STRICTEST_TDD = "unsynchronised NR, with or without AAS"
 _TEXTS = ("slot_pattern", "special_slot", "polarisation", "ssb_pattern")
 # In place of a required value that is at fault, so that the rest of its row is still checked.
 _STAND_INS: dict[str, Any] = {
@@ -115,14 +120,14 @@ def read_cells(
     """
     options = options or ReadOptions()
     if looks_like_notice(content):
-        return _from_notices(content, name, options.operator.strip())
+        return _from_notices(content, name, options.operator.strip(), arrangements or [shipped()])
     if unattended:
         options = replace(options, hidden_rows="read", inactive_rows="read", unused_rows="skip")
     table = read_table(content, name, CELL_FIELDS, options, join_sheets)
     with table.quietly():
         names = table.texts("cell")
     # The other Party's cells keep their names, in its own files and in our exports of them.
-    namesakes = unattended or set(COLUMNS) <= {column.key for column in table.layout.columns}
+    namesakes = unattended or {column.key for column in table.layout.columns} >= _IN_EVERY_EXPORT
     per_site = not namesakes and cell_names.numbers_repeat_per_site(table, names)
     outside = cell_rows.set_aside_outside(table, arrangements, names, may_leave_none=unattended)
     if outside and not table.rows:
@@ -130,6 +135,7 @@ def read_cells(
         return Reading([], [], table.layout, table.warnings, outside)
     cell_rows.leave_out_unwanted(table)
     carriers = read_carriers(table)
+    cell_rows.refuse_other_technologies(table, carriers, arrangements)
     if not unattended:
         cell_rows.ask_about_band_edges(table, carriers, arrangements or [shipped()])
     radiation = _Radiation(table, carriers, patterns)
@@ -146,10 +152,13 @@ def read_cells(
     return Reading(cells, table.rows, table.layout, warnings, outside, sums, table.origins)
 
 
-def _from_notices(content: bytes, name: str, operator: str) -> Reading:
+def _from_notices(
+    content: bytes, name: str, operator: str, arrangements: Sequence[Arrangement]
+) -> Reading:
     file = read_notices(content, name)
     reading = Reading([], [], Layout(), file.warnings)
     not_stated: dict[str, None] = {}
+    guessed: list[CellData] = []
     for notice in file.notices:
         if notice.action in ("SUPPRESS", "WITHDRAW"):
             target = quoted(notice.target_ref_id or notice.ref_id)
@@ -157,17 +166,33 @@ def _from_notices(content: bytes, name: str, operator: str) -> Reading:
             continue
         reading.cells.extend(replace(c, operator=c.operator or operator) for c in notice.cells)
         reading.rows.extend(notice.lines)
-        for fields in notice.not_stated:
-            not_stated |= dict.fromkeys(fields if "technology" in fields else ())
+        for cell, fields in zip(notice.cells, notice.not_stated, strict=True):
+            if "technology" in fields:
+                not_stated |= dict.fromkeys(fields)
+                guessed.append(cell)
     if not reading.cells:
         raise FileError([Problem("no notice in the file adds or modifies a cell")], name=name)
-    if not_stated:
-        cause = (
-            f"the notices do not state {', '.join(not_stated)}. Their cells were taken as "
-            "unsynchronised NR, with or without AAS; the facts could allow a higher level"
-        )
-        reading.warnings.append(Problem(cause))
+    if guessed:
+        reading.warnings.append(Problem(_how_notices_were_taken(not_stated, guessed, arrangements)))
     return reading
+
+
+def _how_notices_were_taken(
+    not_stated: Iterable[str], cells: list[CellData], arrangements: Sequence[Arrangement]
+) -> str:
+    ways = set()
+    for cell in cells:
+        if cell.technology != "NR":
+            ways.add(f"{cell.technology}, by their class of emission")
+        elif any(each.covers(cell) and not each.synchronised for each in arrangements):
+            ways.add("NR")
+        else:
+            ways.add(_STRICTEST_TDD)
+    facts = [name for name in not_stated if name != "synchronised" or _STRICTEST_TDD in ways]
+    return (
+        f"the notices do not state {', '.join(facts)}. Their cells were taken as "
+        f"{', or '.join(sorted(ways))}; the facts could allow a higher level"
+    )
 
 
 class _Radiation:
@@ -214,6 +239,7 @@ def _read_columns(table: Table, carriers: Carriers, per_site: bool) -> dict[str,
         "aas_rows": table.words("aas_rows", whole_number),
         "aas_columns": table.words("aas_columns", whole_number),
         "synchronised": table.words("synchronised", _SYNCHRONISED),
+        "aligned": table.words("aligned", _ALIGNED),
         "aas": table.words("aas", _AAS),
         "ssb_beams": [beams or "" for beams in table.words("ssb_beams", _BEAMS)],
         "ssb_frequency_mhz": read_ssb_frequency(table),

@@ -9,9 +9,10 @@ _REQUIRED = (
     "height_m", "eirp_dbm",
 )  # fmt: skip
 _CHOICES = {
-    "technology": "LTE,NR",
+    "technology": "LTE,NR,UMTS,GSM",
     "synchronised": "yes,no",
     "aas": "yes,no",
+    "aligned": "yes,no",
     "ssb_beams": "single,multi",
 }
 # Formatted as text, or a spreadsheet would make a date of the cell 1-2 and a time of 10:2:2.
@@ -22,8 +23,8 @@ _GUIDE = {
     "operator": ("The holder of the right of use", "Example Operator"),
     "latitude": ("WGS84, in decimal degrees or as 57°46′31″ N", "57.7753"),
     "longitude": ("WGS84, in decimal degrees or as 26°01′05″ E", "26.0181"),
-    "technology": ("LTE or NR", "NR"),
-    "frequency_mhz": ("The centre of the block", "2320"),
+    "technology": ("LTE or NR; UMTS or GSM where an arrangement covers them", "NR"),
+    "frequency_mhz": ("The centre of the block on which the base station transmits", "2320"),
     "bandwidth_mhz": ("The size of the block", "20"),
     "pci": ("Physical cell identity: 0 to 503 in LTE, 0 to 1007 in NR", "101"),
     "synchronised": ("yes: a common phase clock and the agreed frame. Empty is no", "yes"),
@@ -52,6 +53,7 @@ _GUIDE = {
     "aas_rows": ("AAS: how many sub-arrays stand above one another", "4"),
     "aas_columns": ("AAS: how many sub-arrays stand side by side", "8"),
     "ssb_pattern": ("AAS: the name of an antenna pattern for the SSB", ""),
+    "aligned": ("no: no network across the border has this centre frequency. Empty is yes", ""),
 }
 
 

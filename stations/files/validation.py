@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from arrangements.cells import CellData
+from arrangements.cells import GSM_CARRIER_MHZ, TECHNOLOGIES, CellData
 
 MAX_TEXT = {
     "site": 100,
@@ -42,7 +42,9 @@ _RANGES: dict[str, tuple[str, float, float, float, float]] = {
     "aas_rows": ("", 1, 64, 1, 16),
     "aas_columns": ("", 1, 64, 1, 16),
 }
-_MAX_PCI = {"LTE": 503, "NR": 1007}
+# A GSM cell is one carrier. A narrower channel can be entered as one too.
+_GSM_RANGES = _RANGES | {"bandwidth_mhz": (" MHz", 0.005, 75, 0.005, GSM_CARRIER_MHZ)}
+_MAX_PCI = {"UMTS": 511, "LTE": 503, "NR": 1007}  # for UMTS, the scrambling code
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
@@ -98,7 +100,8 @@ def _check_texts(cell: CellData, found: Validation) -> None:
 
 
 def _check_ranges(cell: CellData, found: Validation) -> None:
-    for name, (unit, lowest, highest, low, high) in _RANGES.items():
+    ranges = _GSM_RANGES if cell.technology == "GSM" else _RANGES
+    for name, (unit, lowest, highest, low, high) in ranges.items():
         value = getattr(cell, name)
         if value is None or low <= value <= high:
             continue
@@ -115,8 +118,11 @@ def _check_ranges(cell: CellData, found: Validation) -> None:
 
 def _check_radio(cell: CellData, found: Validation) -> None:
     errors, warnings = found.errors, found.warnings
-    if cell.technology not in _MAX_PCI:
-        errors["technology"] = "the technology must be LTE or NR"
+    if cell.technology not in TECHNOLOGIES:
+        errors["technology"] = "the technology must be LTE or NR, or else GSM or UMTS"
+    elif cell.technology not in _MAX_PCI:
+        if cell.pci is not None and not 0 <= cell.pci <= max(_MAX_PCI.values()):
+            errors["pci"] = f"{cell.technology} has no PCI: leave it empty"
     elif cell.pci is not None and not 0 <= cell.pci <= _MAX_PCI[cell.technology]:
         top = _MAX_PCI[cell.technology]
         errors["pci"] = f"PCI {cell.pci} does not exist in {cell.technology}: it runs 0 to {top}"
@@ -130,6 +136,8 @@ def _check_radio(cell: CellData, found: Validation) -> None:
     if cell.ssb_eirp_dbm is not None:
         if cell.technology == "LTE":
             warnings["ssb_eirp_dbm"] = "an LTE cell has no SSB"
+        elif cell.technology != "NR":
+            warnings["ssb_eirp_dbm"] = f"a {cell.technology} cell has no SSB"
         elif cell.ssb_eirp_dbm > cell.eirp_dbm:
             warnings["ssb_eirp_dbm"] = "one resource element has more power than the whole block"
     ssb_mhz = cell.ssb_frequency_mhz

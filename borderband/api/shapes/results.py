@@ -32,6 +32,9 @@ class Test(Point):
     """One signal against one level, at the worst point of one line."""
 
     line = ChoiceField(get_args(LineName))
+    inside_km = FloatField(
+        allow_null=True, help_text="How far inside its line is. Null on the border."
+    )
     signal = ChoiceField(get_args(Signal))
     title = CharField()
     aas = BooleanField()
