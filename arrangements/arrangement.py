@@ -204,6 +204,14 @@ class Arrangement:
     def line_title(self, line: LineName, inside_km: float | None = None) -> str:
         return "border" if line == "border" else f"{inside_km or self.lines.inside_km:g} km line"
 
+    @property
+    def inside_lines_title(self) -> str:
+        """For a map's legend, such as "6 km line" or "6 and 15 km lines"."""
+        distances = [f"{km:g}" for km in self.inside_lines_km]
+        if len(distances) < 2:
+            return self.line_title("inside", *self.inside_lines_km)
+        return f"{', '.join(distances[:-1])} and {distances[-1]} km lines"
+
     def cite(self, topic: str) -> str:
         """The clause in brackets, after a space; nothing if the file gives none."""
         return f" ({clause})" if (clause := self.clauses.get(topic)) else ""
