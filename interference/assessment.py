@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
+from arrangements import spans
 from arrangements.context import Context
 from arrangements.evidence import Evidence, judge
 from interference.levels import Comparison, compare, limits_of_cell, limits_of_unknown
@@ -67,10 +68,10 @@ def _sentence(median_dbuvm: float | None, levels: list[Comparison]) -> str:
 
 
 def _no_level(complaint: Complaint) -> str:
-    low_mhz, high_mhz = complaint.arrangement.band_mhz
+    ranges_mhz = complaint.arrangement.ranges_mhz
     block_mhz = (complaint.source_cell or complaint.heard).block_mhz
-    if block_mhz[0] < low_mhz or high_mhz < block_mhz[1]:
-        return f"No level applies: the block is not wholly inside {low_mhz:g}-{high_mhz:g} MHz."
+    if not spans.holds(ranges_mhz, block_mhz):
+        return f"No level applies: the block is not wholly inside {spans.in_words(ranges_mhz)}."
     if complaint.signal == "ssb":
         return "No level applies: SSB levels are set only for NR with AAS. Measure the whole block."
     return "No level applies: the source is outside the scope of the arrangement."

@@ -84,14 +84,14 @@ def limits_of_unknown(heard: Heard, party: str, context: Context) -> list[Limit]
     """Every level that a cell of this Party with such a signal could be held to."""
     (arrangement,) = context.arrangements
     own_pci = [True, False]
-    if heard.pci is not None:
+    if heard.pci is not None and arrangement.pci:
         own_pci = [arrangement.pci.set_of(heard.pci) in arrangement.parties[party].pci_sets]
     limits: list[Limit] = []
     for cell, preferential in product(_stand_ins(heard), own_pci):
         regime = own_regime(cell, arrangement)
         if any(block.touches(cell, party) for block in context.unsynchronised):
             regime = regime and "unsynchronised"
-        if regime:
+        if arrangement.covers(cell):
             standing = Standing(arrangement, party, regime, preferential, agreed=())
             limits += _at_border(cell, standing, heard, context)
     return limits

@@ -172,6 +172,6 @@ def _predicted(
         return float(median(field_at(replace(cell, aas=True), points, context, "ssb"))), False
     width_mhz = heard.shared_mhz(cell.block_mhz)
     if heard.signal == "ssb":
-        width_mhz = context.arrangements[0].synchronised.scs_khz / 1000
+        width_mhz = context.arrangements[0].ssb_subcarrier_khz / 1000
     share_db = 10 * log10(width_mhz / cell.bandwidth_mhz)
     return float(median(field_at(cell, points, context))) + share_db, heard.signal == "ssb"

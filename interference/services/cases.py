@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from arrangements import spans
 from interference.assessment import evidence_of
 from interference.models import PARTICULARS, Complaint
 from interference.services.measurements import judge_again
@@ -177,9 +178,10 @@ def _choose_arrangement(complaint: Complaint) -> None:
     if not arrangements:
         message = _("No arrangement was in force on %s.") % written(day)
         raise Refused(message, field="measured_at")
-    best = max(arrangements, key=lambda each: complaint.heard.shared_mhz(each.band_mhz))
-    if complaint.heard.shared_mhz(best.band_mhz) <= 0:
-        bands = ", ".join("{:g}-{:g} MHz".format(*each.band_mhz) for each in arrangements)
+    block_mhz = complaint.heard.block_mhz
+    best = max(arrangements, key=lambda each: each.shared_mhz(block_mhz))
+    if best.shared_mhz(block_mhz) <= 0:
+        bands = ", ".join(spans.in_words(each.ranges_mhz) for each in arrangements)
         raise Refused(_("The block lies outside %s.") % bands, field="frequency_mhz")
     complaint.arrangement_key, complaint.arrangement_version = best.key, best.version
 
@@ -187,6 +189,8 @@ def _choose_arrangement(complaint: Complaint) -> None:
 def _check_signal(complaint: Complaint) -> None:
     if complaint.signal == "ssb" and complaint.technology == "LTE":
         raise Refused(_("LTE has no SSB."), field="signal")
+    if complaint.arrangement.pci is None:
+        return
     by_technology = complaint.arrangement.pci.highest
     highest = by_technology.get(complaint.technology, max(by_technology.values()))
     if complaint.pci is not None and not 0 <= complaint.pci <= highest:
