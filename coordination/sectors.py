@@ -7,6 +7,7 @@ bands. A plain ITU notice gives no name at all, and it rounds the figures.
 from collections.abc import Iterable
 from dataclasses import replace
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from radio.earth import GEOD
@@ -19,7 +20,7 @@ _CORRECTED_POSITION_M = 1000  # how far a site that keeps its name may move (our
 def covering(low_mhz: float, high_mhz: float, among: Iterable[Arrangement]) -> Arrangement | None:
     """The first arrangement whose band holds the whole block."""
     for arrangement in among:
-        if arrangement.band_mhz[0] <= low_mhz and high_mhz <= arrangement.band_mhz[1]:
+        if spans.holds(arrangement.ranges_mhz, (low_mhz, high_mhz)):
             return arrangement
     return None
 

@@ -43,6 +43,8 @@ class Request(Revised):
     time_zone = models.CharField(max_length=60)
 
     mail = models.ForeignKey(OutgoingMail, models.PROTECT, null=True, related_name="+")
+    # The day on which it was entered, if it had been sent or received before without Borderband.
+    recorded_on = models.DateField(null=True)
     warned_on = models.DateField(null=True)
     hold = models.TextField(blank=True)
     claimed_until = models.DateTimeField(null=True)  # for our check of their cells
@@ -94,7 +96,12 @@ class Request(Revised):
 
     @property
     def is_draft(self) -> bool:
-        return not self.is_incoming and self.mail_id is None
+        return not (self.is_incoming or self.mail_id or self.recorded_on)
+
+    @property
+    def ended_before_recording(self) -> bool:
+        """Its last day had passed when it was entered, so nothing is mailed about it unasked."""
+        return bool(self.recorded_on and self.ends_on and self.ends_on < self.recorded_on)
 
     @property
     def is_running(self) -> bool:

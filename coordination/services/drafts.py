@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.context import Context
-from arrangements.regime import own_regime
 from coordination.models import Assignment, Direction, Request
 from coordination.services.left_out import reasons_for
 from coordination.services.steps import adopt, chosen, log, settle
@@ -117,7 +116,7 @@ def arrangement_of(cell: CellData, arrangements: tuple[Arrangement, ...]) -> Arr
     if not arrangements:
         return None
     closest = Context(arrangements=arrangements).arrangement_for(cell)
-    return closest if own_regime(cell, closest) else None
+    return closest if closest.covers(cell) else None
 
 
 def _same_drafts(cells: list[Cell], draft_of: dict[int, str], left_out: list[str]) -> Drafted:
