@@ -41,6 +41,7 @@ class LineField:
     title: str
     limit_dbuvm: float
     stretches: tuple[Stretch, ...]
+    inside_km: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -130,11 +131,12 @@ def _line_field(standing: Standing, trial: Trial) -> LineField:
             margin_db=result.limit_dbuvm - field,
         )
         for part, (latitudes, longitudes, chainage_km, field) in zip(
-            parts_of(standing, result.line), by_part, strict=True
+            parts_of(standing, result.line, result.inside_km), by_part, strict=True
         )
     )
     return LineField(
         line=result.line,
+        inside_km=result.inside_km,
         signal=result.signal,
         title=result.title,
         limit_dbuvm=result.limit_dbuvm,

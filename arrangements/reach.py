@@ -81,7 +81,7 @@ class Radiation:
             )
             for reading in readings_of(cell, context)
             for emission in reading.emissions(context)
-            if emission.signal == "data"
+            if emission.signal == "data" and limits_for(reading.cell, standing, emission)
         ]
         self.terrain_used = self.terrain_missing = False
 

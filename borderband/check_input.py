@@ -3,16 +3,19 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 import click
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement, ArrangementError
 from arrangements.cells import CellData
+from arrangements.clock import day_of
 from arrangements.context import CheckError, Context
-from arrangements.loading import load, shipped
+from arrangements.loading import SHIPPED_FOLDER, load, shipped
 from borderband.file_options import file_options
 from borderband.startup import BadInput
 from radio.patterns import PatternError, PatternLibrary
@@ -20,6 +23,14 @@ from radio.terrain import Terrain, TerrainError
 from stations.files.options import ReadOptions
 from stations.files.problems import FileError
 from stations.files.reader import Reading, read_cells_file
+
+
+class _ArrangementFolder(click.Path):
+    """The word "built-in" stands for the shipped arrangement's folder."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return SHIPPED_FOLDER if value == "built-in" else super().convert(value, param, ctx)
+
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _MOST_WORKERS = 8
@@ -32,10 +43,10 @@ _OPTIONS = (
     click.option(
         "--arrangement",
         "folders",
-        type=_FOLDER,
+        type=_ArrangementFolder(exists=True, file_okay=False, path_type=Path),
         multiple=True,
         help="A folder with an arrangement.toml, to use in place of the built-in one. "
-        "May be repeated.",
+        'May be repeated; "built-in" names that one.',
     ),
 )
 
@@ -83,18 +94,21 @@ def _arrangements(folders: tuple[Path, ...]) -> tuple[Arrangement, ...]:
     found = []
     for folder in folders:
         try:
-            found.append(load(folder, base=shipped()))
+            found.append(shipped() if folder == SHIPPED_FOLDER else load(folder, base=shipped()))
         except ArrangementError as error:
             raise BadInput(f"{folder}: {error}") from error
     # A cell is checked against one, and could be called free while the other says it is not.
     for one, other in combinations(found, 2):
-        (low_mhz, high_mhz), (other_low_mhz, other_high_mhz) = one.band_mhz, other.band_mhz
         shared = one.parties.keys() & other.parties.keys()
-        if shared and low_mhz < other_high_mhz and other_low_mhz < high_mhz:
+        if shared and spans.overlap(one.ranges_mhz, other.ranges_mhz):
             raise BadInput(
                 f"{one.key} and {other.key} both cover frequencies of {min(shared)}. "
                 "Check against each in a run of its own."
             )
+    for each in found:
+        if each.in_force_until and each.in_force_until < day_of(datetime.now(UTC), each.time_zone):
+            ended = f"{each.key} ended on {each.in_force_until}"
+            click.echo(f"Warning: {ended}, so today it makes no cell free.", err=True)
     return tuple(found) or (shipped(),)
 
 

@@ -73,7 +73,9 @@ def _what_could_change(
     cell: CellData, not_stated: list[str], country: str | None, context: Context
 ) -> list[str]:
     sentences = []
-    if cell.technology == "LTE":  # always unsynchronised, and passive unless stated
+    if not context.arrangements[0].synchronised:
+        not_stated = [name for name in not_stated if name not in ("synchronised", "ssb_eirp_dbm")]
+    if cell.technology != "NR":  # always unsynchronised, and passive unless stated
         not_stated = [name for name in not_stated if name == "effective_height_m"]
     if facts := ", ".join(text for name, text in _READ_STRICTLY.items() if name in not_stated):
         sentences.append(f"Not stated, and so read the strict way: {facts}.")
@@ -84,9 +86,9 @@ def _what_could_change(
     arrangement, variants = context.arrangements[0], {}
     if "aas" in not_stated:
         variants["With a passive antenna"] = cell = replace(cell, aas=False)
-    if "synchronised" in not_stated and country:
-        own_set = arrangement.pci.sets.index(arrangement.parties[country].pci_sets[0])
-        own_pci = own_set * arrangement.pci.set_size
+    if "synchronised" in not_stated and country and arrangement.synchronised:
+        plan, sets = arrangement.pci, arrangement.parties[country].pci_sets
+        own_pci = plan.sets.index(sets[0]) * plan.set_size if plan and sets else None
         best = replace(cell, synchronised=True, pci=own_pci if cell.pci is None else cell.pci)
         if own_regime(best, arrangement) == "synchronised":
             variants["Synchronised too" + " and on a PCI of their own" * (cell.pci is None)] = best

@@ -89,7 +89,7 @@ class Chart:
 
     @property
     def line_legend(self) -> Legend:
-        return [("Border", INK, "-"), (self._arrangement.line_title("inside"), INK, "--")]
+        return [("Border", INK, "-"), (self._arrangement.inside_lines_title, INK, "--")]
 
     def label(self, position: Position, text: str, colour: str, *, needed: bool = True) -> bool:
         """Beside the point, on a side that has room. One that is `needed` may cross a line."""

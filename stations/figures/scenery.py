@@ -47,7 +47,8 @@ def runs_by_margin(
     other = arrangement.other_party(country).code
     runs = []
     for field in line_fields:
-        parts = geography.border if field.line == "border" else geography.inside_line(other)
+        on_border = field.line == "border"
+        parts = geography.border if on_border else geography.inside_line(other, field.inside_km)
         for stretch in field.stretches:
             part = _part_under(stretch, parts)
             runs += [(band, _piece(part, *ends)) for band, *ends in _banded(stretch, part)]
@@ -88,11 +89,13 @@ class BaseMap:
 
 def base_map(arrangement: Arrangement) -> BaseMap:
     names = tuple((party.code, party.country) for party in arrangement.parties.values())
-    return _base_map(arrangement.geography, names)
+    return _base_map(arrangement.geography, names, tuple(arrangement.inside_lines_km))
 
 
 @lru_cache(maxsize=4)
-def _base_map(geography: Geography, names: tuple[tuple[str, str], ...]) -> BaseMap:
+def _base_map(
+    geography: Geography, names: tuple[tuple[str, str], ...], inside_lines_km: tuple[float, ...]
+) -> BaseMap:
     areas = {
         country: geography.territories[code].simplify(0.002, preserve_topology=False)
         for code, country in names
@@ -103,7 +106,14 @@ def _base_map(geography: Geography, names: tuple[tuple[str, str], ...]) -> BaseM
         territory=shapely.union_all([area.buffer(0.004, quad_segs=1) for area in areas.values()]),
         sea=geography.sea,
         border=_lines(geography.border),
-        inside=_lines([part for code, _ in names for part in geography.inside_line(code)]),
+        inside=_lines(
+            [
+                part
+                for code, _ in names
+                for km in inside_lines_km
+                for part in geography.inside_line(code, km)
+            ]
+        ),
         towns=_without_districts(geography.towns),
     )
 

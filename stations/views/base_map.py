@@ -41,7 +41,7 @@ def _scene(arrangement: Arrangement, base: BaseMap) -> dict[str, Any]:
         "sea": _geojson(base.sea, 4),
         "border": _geojson(base.border, 6),
         "inside": _geojson(base.inside, 5),
-        "insideTitle": arrangement.line_title("inside"),
+        "insideTitle": arrangement.inside_lines_title,
         "towns": [[town.latitude, town.longitude, town.name] for town in base.towns],
         "countries": {
             name: spots.round(4).tolist() for name, spots in spots_for_names(base).items()
