@@ -131,7 +131,7 @@ class Validity:
 
     def _days_of_change(self) -> set[date]:
         own = self.arrangement
-        days = {self.term.versions[0].in_force_from, self.term.cancelled_from}
+        days: set[date | None] = {*self.term.days_of_change()}
         for consent in own.consents.all():
             days |= {consent.given_on, consent.withdrawn_on}
         rights = [right for operator in own.operators.all() for right in operator.rights.all()]

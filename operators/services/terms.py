@@ -9,6 +9,7 @@ import shapely
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from arrangements import spans
 from arrangements.arrangement import Arrangement
 from office import inputs
 from office.errors import Refused
@@ -81,10 +82,11 @@ def _deviated_from(terms: Terms) -> Arrangement:
         # One that has not yet taken effect can still be withdrawn.
         if term.versions[0].in_force_from <= today and day < (term.cancelled_from or date.max):
             arrangement = arrangement_of(term.nearest_version(day))
-            low_mhz, high_mhz = arrangement.band_mhz
-            if low_mhz <= terms.low_mhz and terms.high_mhz <= high_mhz:
+            if (arrangement.in_force_until or date.max) < day:
+                continue
+            if spans.holds(arrangement.ranges_mhz, (terms.low_mhz, terms.high_mhz)):
                 return arrangement
-            bands.append(block_text(low_mhz, high_mhz))
+            bands += [block_text(*edges) for edges in arrangement.ranges_mhz]
     text = _("The block is not wholly inside the band of an arrangement (%s).")
     raise Refused(text % (", ".join(bands) or _("none is in force")), field="low_mhz")
 
