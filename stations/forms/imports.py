@@ -9,6 +9,7 @@ from office.rendering import RevisionField, UploadField
 from stations.files import limits, units
 from stations.files.cell_fields import CELL_FIELDS
 from stations.files.column_context import is_answer_for
+from stations.files.headers import Field
 from stations.files.options import CHOICES, ENCODINGS, ReadOptions
 from stations.files.problems import Column
 from stations.files.qualifiers import TENTHS
@@ -16,7 +17,6 @@ from stations.files.validation import MAX_TEXT
 from stations.models import Import
 from stations.services.import_preview import layout_of, questions_of
 
-_FIELDS = {field.name: field for field in CELL_FIELDS}
 _IGNORE = "-"
 _LONGEST_VALUE = 200
 _ANSWERS = {
@@ -56,6 +56,8 @@ class UploadForm(forms.Form):
 class AnswersForm(forms.Form):
     """The reader's questions, and a choice for each column of the file."""
 
+    known_fields = {field.name: field for field in CELL_FIELDS}  # what a column may be read as
+
     revision = RevisionField()
     operator = _operator_field()
     remember = forms.BooleanField(
@@ -79,7 +81,7 @@ class AnswersForm(forms.Form):
     def _add_values(self) -> None:
         """One box for each value that was given or is asked for, and one for any other."""
         for name in (*self._given.values, *self._lacking):
-            label = _FIELDS[name].label if name in _FIELDS else name
+            label = self.known_fields[name].label if name in self.known_fields else name
             self.fields[f"value_{name}"] = forms.CharField(
                 label=_("%s, for every row that has none") % label,
                 initial=self._given.values.get(name),
@@ -88,12 +90,15 @@ class AnswersForm(forms.Form):
             )
         self.fields["set_field"] = forms.ChoiceField(
             label=_("A value that the file lacks"),
-            choices={"": _("None"), **{field.name: field.label for field in CELL_FIELDS}},
+            choices={"": _("None"), **self._labels()},
             required=False,
         )
         self.fields["set_value"] = forms.CharField(
             label=_("Its value, for every row"), max_length=_LONGEST_VALUE, required=False
         )
+
+    def _labels(self) -> dict[str, str]:
+        return {name: field.label for name, field in self.known_fields.items()}
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -117,16 +122,16 @@ class AnswersForm(forms.Form):
         chosen = self._given.columns.get(column.key)
         name, _colon, unit = (chosen or "").partition(":")
         unused = _("Choose…") if column.asked_about else _("Not used")
-        as_read = _FIELDS[column.field].label if column.field else unused
+        as_read = self.known_fields[column.field].label if column.field else unused
         choices = {
             "": as_read if chosen is None else _("By its heading"),
             _IGNORE: _("Ignore it"),
-            **{field.name: field.label for field in CELL_FIELDS},
+            **self._labels(),
         }
         initial = "" if chosen is None else name or _IGNORE
         self._add(f"field_{column.index}", _("Read %s as") % column.key, choices, initial)
         stated = column.unit or column.unit_index is not None
-        offered = {} if stated and not unit else _units_offered(column)
+        offered = {} if stated and not unit else _units_offered(self.known_fields.get(column.field))
         if unit and unit not in offered:
             offered = {"": _("As the file shows"), **offered, unit: unit}
         if offered:
@@ -191,8 +196,9 @@ class AnswersForm(forms.Form):
         unit = self.cleaned_data.get(f"unit_{column.index}")
         if name == _IGNORE:
             return ""
-        if unit and (name or column.field) and is_answer_for(_FIELDS[name or column.field], unit):
-            return f"{name or column.field}:{unit}"
+        field = self.known_fields.get(name or column.field)
+        if unit and field and is_answer_for(field, unit):
+            return f"{field.name}:{unit}"
         return name or None
 
 
@@ -200,9 +206,9 @@ class RevisionForm(forms.Form):
     revision = RevisionField()
 
 
-def _units_offered(column: Column) -> dict[str, Any]:
+def _units_offered(field: Field | None) -> dict[str, Any]:
     """The first choice says what becomes of a number that has no unit."""
-    quantity = _FIELDS[column.field].quantity if column.field else None
+    quantity = field.quantity if field else None
     if not quantity or quantity is units.COORDINATE or not quantity.units:
         return {}
     bare: Any = _("By its size") if quantity.bare else _("Not stated")
