@@ -105,10 +105,14 @@ class Conditions:
     def ended_before(self, day: date) -> bool:
         return self.until is not None and self.until < day
 
-    def check_against(self, cell: CellData) -> None:
+    def check_against(self, cell: CellData, arrangement: Arrangement | None = None) -> None:
         """Raises `ConditionError` for a condition that a cell of this kind can never meet."""
-        if cell.technology == "LTE" and self.ssb_eirp_dbm is not None:
-            raise ConditionError("An LTE cell has no SSB.", "ssb_eirp_dbm")
+        if self.synchronised and arrangement and arrangement.duplex == "FDD":
+            raise ConditionError("An FDD band has no synchronised operation.", "synchronised")
+        if cell.technology != "NR" and self.ssb_eirp_dbm is not None:
+            raise ConditionError(f"{cell.technology} has no SSB.", "ssb_eirp_dbm")
+        if cell.technology not in ("LTE", "NR") and self.pci is not None:
+            raise ConditionError(f"{cell.technology} has no PCI.", "pci")
         if cell.technology == "LTE" and (self.pci or 0) > _HIGHEST_LTE_PCI:
             raise ConditionError(f"The PCI of an LTE cell is at most {_HIGHEST_LTE_PCI}.", "pci")
 

@@ -1,35 +1,35 @@
 """The smallest changes that free a cell, each confirmed by the real check."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal
 
-import numpy as np
-
-from arrangements.arrangement import Signal
 from arrangements.cells import CellData
-from arrangements.check import check_cell, trials_by_way
+from arrangements.check import check_cell
 from arrangements.context import CheckError, Context
-from arrangements.doubts.weighing import readings_of
+from arrangements.fix_search import POWERS, Search, Step
 from arrangements.pci_offers import NEARBY_KM, offered_pci
 from arrangements.regime import Standing, departures, standing_of
 from arrangements.results import round_margin
-from arrangements.trials import Trial, least_margin_db
 
-__all__ = ["NEARBY_KM", "Fix", "Kind", "find_fixes", "power_to_spare_db"]
+__all__ = ["NEARBY_KM", "Fix", "Kind", "find_fixes", "fixes_by", "power_to_spare_db"]
 
-Kind = Literal["power", "downtilt", "azimuth", "pci", "synchronisation", "pair"]
-_Changes = dict[str, Any]
+Kind = Literal["power", "downtilt", "azimuth", "pci", "synchronisation", "block", "pair"]
 
-_POWERS: dict[Signal, tuple[str, str]] = {
-    "data": ("eirp_dbm", "e.i.r.p."),
-    "ssb": ("ssb_eirp_dbm", "SSB e.i.r.p."),
+_SUBJECTS: dict[Kind, str] = {
+    "power": "Lowering the power",
+    "downtilt": "More downtilt",
+    "azimuth": "Turning the antenna",
+    "pci": "A preferential PCI",
+    "synchronisation": "Synchronised operation",
+    "block": "A preferential block",
+    "pair": "The pair",
 }
-_TILTS = ("electrical_tilt_deg", "mechanical_tilt_deg")
-_STEEPEST_TILT_DEG = 20
 # Steps for a pair in which neither change can be found from the other.
 _COARSE_TILT_TENTHS, _COARSE_TURN_DEG = 20, 15
+_RASTER_MHZ = 0.2  # the channel raster of GSM and UMTS, and twice that of LTE
 _WORTHWHILE_DB = 1  # a pair must save this much power to be offered, or to displace a smaller one
 
 
@@ -38,20 +38,9 @@ class Fix:
     kind: Kind
     helps: bool
     text: str
-    changes: _Changes = field(default_factory=dict)  # new values, by column of the station file
+    changes: dict[str, Any] = field(default_factory=dict)  # new values, by the file's column
     margin_db: float | None = None  # with those changes
     marginal: bool = False  # whether the cell would be free but marginal
-
-
-@dataclass(frozen=True)
-class _Step:
-    """A change, and the sentences that ask for it."""
-
-    changes: _Changes
-    advice: str
-
-    def __add__(self, other: "_Step") -> "_Step":
-        return _Step(self.changes | other.changes, f"{self.advice} {other.advice}".strip())
 
 
 def find_fixes(
@@ -59,35 +48,48 @@ def find_fixes(
 ) -> list[Fix]:
     """One of each single kind for a cell that needs coordination; none for any other.
 
-    The best pair of changes comes last, if it costs less power than any single one. No PCI is
-    offered that one of the `neighbours` within `NEARBY_KM` uses.
+    A PCI, synchronisation and a block are kinds only where the cell's arrangement has them. The
+    best pair of changes comes last, if it costs less power than any single one. No PCI is offered
+    that one of the `neighbours` within `NEARBY_KM` uses.
     """
+    if standing_of(cell, context) is None:
+        return []
+    return fixes_by(Search(cell, context), neighbours)
+
+
+def fixes_by(
+    search: Search, neighbours: Iterable[CellData] = (), *, same_block: bool = False
+) -> list[Fix]:
+    """As `find_fixes`, for whatever the search holds the cell to."""
+    cell, context = search.cell, search.context
     standing = standing_of(cell, context)
-    if standing is None:
+    if standing is None or search.margin_db >= 0:
         return []
-    search = _Search(cell, context)
-    if least_margin_db(search.trials) >= 0:
-        return []
+    # The changes that raise the level and cost no coverage. None: the arrangement has no such.
     pci = _own_pci(cell, standing, neighbours)
+    pci_alone = pci and (_pci_is_no_help(cell, standing) or pci)
     synchronisation = _synchronisation(cell, standing, context)
-    offers: list[tuple[Kind, _Step | str, str]] = [
-        ("power", search.power_cut(), "Lowering the power"),
-        ("downtilt", search.downtilt(), "More downtilt"),
-        ("azimuth", search.azimuth(), "Turning the antenna"),
-        ("pci", _pci_is_no_help(standing) or pci, "A preferential PCI"),
-        ("synchronisation", synchronisation, "Synchronised operation"),
-    ]
-    fixes = [_confirmed(cell, context, *offer) for offer in offers]
+    block = None if same_block else _own_block(cell, standing, context)
+    steps: dict[Kind, Step | str | None] = {
+        "power": search.power_cut(),
+        "downtilt": search.downtilt(),
+        "azimuth": search.azimuth(),
+        "pci": pci_alone,
+        "synchronisation": synchronisation,
+        "block": block,
+    }
+    fixes = [_confirmed(search, kind, step) for kind, step in steps.items() if step]
     helping = {fix.kind for fix in fixes if fix.helps}
     if helping & {"pci", "synchronisation"}:
         return fixes
-    level_raising = _level_raising(standing, synchronisation, pci)
-    if helping & {"downtilt", "azimuth"}:
-        # These move power away from the cell's users, so only a pair that costs nothing is better.
-        pair = next((step for step in level_raising if search.is_freed_by(step)), None)
+    singles = _only_steps(pci_alone, synchronisation, block)
+    with_pci = [a + b for a, b in product(_only_steps(synchronisation, block), _only_steps(pci))]
+    if helping & {"downtilt", "azimuth", "block"}:
+        # These cost the cell's users or its frequency, so only a pair that costs nothing is better.
+        pair = None if "block" in helping else next(filter(search.is_freed_by, with_pci), None)
     else:
-        pair = _best_pair(search, level_raising)
-    return fixes if pair is None else [*fixes, _confirmed(cell, context, "pair", pair, "The pair")]
+        pair = _best_pair(search, singles, with_pci)
+    return fixes if pair is None else [*fixes, _confirmed(search, "pair", pair)]
 
 
 def power_to_spare_db(cell: CellData, context: Context) -> float | None:
@@ -98,37 +100,46 @@ def power_to_spare_db(cell: CellData, context: Context) -> float | None:
     spare_db = round_margin(result.margin_db)
     raised = {
         column: getattr(cell, column) + spare_db
-        for column, _ in _POWERS.values()
+        for column, _ in POWERS.values()
         if getattr(cell, column) is not None
     }
     confirmed = check_cell(replace(cell, **raised), context).verdict == "free"
     return spare_db if confirmed else max(round(spare_db - 0.1, 1), 0)
 
 
-def _confirmed(
-    cell: CellData, context: Context, kind: Kind, step: _Step | str, subject: str
-) -> Fix:
+def _confirmed(search: Search, kind: Kind, step: Step | str) -> Fix:
     """Here and below, a text in place of a step says why there is no such change."""
     if isinstance(step, str):
         return Fix(kind, False, step)
-    result = check_cell(replace(cell, **step.changes), context)
-    if result.verdict == "free":
-        text = step.advice + (" The cell would be free, but marginal." if result.marginal else "")
-        return Fix(kind, True, text, step.changes, result.margin_db, result.marginal)
-    over_db = -round_margin(result.margin_db or 0)
-    text = f"{subject} alone does not free the cell: it would be {over_db:.1f} dB over."
-    return Fix(kind, False, text, margin_db=result.margin_db)
+    try:
+        margin_db, marginal = search.outcome_of(step)
+    except CheckError as error:  # as for a block in which its antenna has no pattern
+        return Fix(kind, False, f"{_SUBJECTS[kind]} cannot be checked: {error.cause}")
+    if margin_db >= 0:
+        text = step.advice + (" The cell would be free, but marginal." if marginal else "")
+        return Fix(kind, True, text, step.changes, margin_db, marginal)
+    over_db = -round_margin(margin_db)
+    text = f"{_SUBJECTS[kind]} alone does not free the cell: it would be {over_db:.1f} dB over."
+    return Fix(kind, False, text, margin_db=margin_db)
 
 
-def _pci_is_no_help(standing: Standing) -> str:
-    rows = standing.arrangement.levels_for(standing.regime, preferential=True)
-    if all(row.pci == "any" for row in rows):
-        return f"The level for {standing.regime} cells is the same on every PCI."
-    return ""
+def _only_steps(*found: Step | str | None) -> list[Step]:
+    return [each for each in found if isinstance(each, Step)]
 
 
-def _own_pci(cell: CellData, standing: Standing, neighbours: Iterable[CellData]) -> _Step | str:
-    party = standing.arrangement.parties[standing.country]
+def _pci_is_no_help(cell: CellData, standing: Standing) -> str:
+    if standing.levels_depend_on(cell, "preferential_pci"):
+        return ""
+    cells = f"{standing.regime} cells" if standing.regime else "this cell"
+    return f"The level for {cells} is the same on every PCI."
+
+
+def _own_pci(
+    cell: CellData, standing: Standing, neighbours: Iterable[CellData]
+) -> Step | str | None:
+    plan, party = standing.arrangement.pci, standing.arrangement.parties[standing.country]
+    if plan is None or cell.technology not in plan.highest:
+        return None
     if standing.preferential:
         return f"The PCI is already preferential to {party.country}."
     if not party.pci_sets:
@@ -137,13 +148,15 @@ def _own_pci(cell: CellData, standing: Standing, neighbours: Iterable[CellData])
     if pci is None:
         return f"Every PCI of {party.country}'s sets is in use within {NEARBY_KM} km."
     advice = f"Use a PCI of {party.country}'s sets {', '.join(party.pci_sets)}, such as {pci}."
-    return _Step({"pci": pci}, advice)
+    return Step({"pci": pci}, advice)
 
 
-def _synchronisation(cell: CellData, standing: Standing, context: Context) -> _Step | str:
+def _synchronisation(cell: CellData, standing: Standing, context: Context) -> Step | str | None:
+    arrangement, rules = standing.arrangement, standing.arrangement.synchronised
+    if rules is None:
+        return None
     if standing.regime == "synchronised":
         return "The cell is already synchronised."
-    arrangement, rules = standing.arrangement, standing.arrangement.synchronised
     frame = {
         "slot_pattern": rules.slot_pattern,
         "special_slot": rules.special_slot,
@@ -151,36 +164,62 @@ def _synchronisation(cell: CellData, standing: Standing, context: Context) -> _S
         "clock_offset_us": 0.0,
     }
     stated = {k: v for k, v in frame.items() if getattr(cell, k) not in (None, "")}
-    changes: _Changes = {"synchronised": True, **stated}
+    changes: dict[str, Any] = {"synchronised": True, **stated}
     changed = replace(cell, **changes)
     causes = departures(changed, arrangement)
     if not causes and (standing_of(changed, context) or standing).regime != "synchronised":
         causes = ["the other side uses this block unsynchronised"]
     if causes:
         return f"The cell cannot count as synchronised: {'; '.join(causes)}."
-    advice = f"Synchronise the cell, with the frame of {arrangement.clauses['frame']}."
-    return _Step(changes, advice)
+    source = arrangement.clauses["frame"] or "the arrangement"
+    return Step(changes, f"Synchronise the cell, with the frame of {source}.")
 
 
-def _level_raising(
-    standing: Standing, synchronisation: _Step | str, pci: _Step | str
-) -> list[_Step]:
-    """The changes that raise the level and cost no coverage; both together come last."""
-    steps = [pci] if isinstance(pci, _Step) and not _pci_is_no_help(standing) else []
-    if isinstance(synchronisation, _Step):
-        steps.append(synchronisation)
-        if isinstance(pci, _Step):
-            steps.append(synchronisation + pci)
-    return steps
+def _own_block(cell: CellData, standing: Standing, context: Context) -> Step | str | None:
+    """The nearest frequency at which the whole block is preferential to the cell's Party."""
+    party = standing.arrangement.parties[standing.country]
+    if not party.blocks_mhz:
+        return None
+    if standing.kind_of(cell).preferential_block:
+        return f"The block is already preferential to {party.country}."
+    if not standing.levels_depend_on(cell, "preferential_block"):
+        return "The level for this cell is the same in every block."
+    centres_mhz = filter(None, (_centre_within(span, cell) for span in party.blocks_mhz))
+    for centre_mhz in sorted(centres_mhz, key=lambda mhz: abs(mhz - cell.frequency_mhz)):
+        changes: dict[str, Any] = {"frequency_mhz": centre_mhz}
+        if cell.aligned is False:  # this was stated of the old frequency
+            changes["aligned"] = True
+        if cell.ssb_frequency_mhz is not None:
+            shift_mhz = centre_mhz - cell.frequency_mhz
+            changes["ssb_frequency_mhz"] = round(cell.ssb_frequency_mhz + shift_mhz, 6)
+        if standing_of(moved := replace(cell, **changes), context):
+            low_mhz, high_mhz = moved.block_mhz
+            advice = (
+                f"Move to a block that is preferential to {party.country}, such as "
+                f"{low_mhz:.10g}–{high_mhz:.10g} MHz, if the operator holds the right to it."
+            )
+            return Step(changes, advice)
+    return f"No preferential block of {party.country} holds {cell.bandwidth_mhz:g} MHz."
 
 
-def _best_pair(search: "_Search", level_raising: list[_Step]) -> _Step | None:
+def _centre_within(span_mhz: tuple[float, float], cell: CellData) -> float | None:
+    """The nearest centre at which the span holds the cell, on its channel raster if possible."""
+    lowest_mhz = round(span_mhz[0] + cell.bandwidth_mhz / 2, 6)
+    highest_mhz = round(span_mhz[1] - cell.bandwidth_mhz / 2, 6)
+    nearest_mhz = min(max(cell.frequency_mhz, lowest_mhz), highest_mhz)
+    shift_mhz = nearest_mhz - cell.frequency_mhz
+    steps = math.ceil(round(abs(shift_mhz) / _RASTER_MHZ, 6))
+    on_raster_mhz = round(cell.frequency_mhz + math.copysign(steps * _RASTER_MHZ, shift_mhz), 6)
+    return next((f for f in (on_raster_mhz, nearest_mhz) if lowest_mhz <= f <= highest_mhz), None)
+
+
+def _best_pair(search: Search, singles: list[Step], with_pci: list[Step]) -> Step | None:
     """The pair that needs the least cut in power. Of pairs that cost alike, the first counts."""
-    best, to_beat_db = None, -least_margin_db(search.trials)
-    for step in _pairs(search, level_raising):
+    best, to_beat_db = None, -search.margin_db
+    for step in _pairs(search, singles, with_pci):
         if (after := search.after(step)) is None:
             continue
-        cut_db = max(-least_margin_db(after.trials), 0)
+        cut_db = max(-after.margin_db, 0)
         if cut_db == 0:
             return step
         if cut_db <= to_beat_db - _WORTHWHILE_DB:
@@ -188,113 +227,13 @@ def _best_pair(search: "_Search", level_raising: list[_Step]) -> _Step | None:
     return best
 
 
-def _pairs(search: "_Search", level_raising: list[_Step]) -> Iterator[_Step]:
+def _pairs(search: Search, singles: list[Step], with_pci: list[Step]) -> Iterator[Step]:
     """The least harmful first. The cut in power that a step still needs is its other half."""
-    yield from level_raising
-    for step in level_raising:
-        both = {"synchronised", "pci"} <= step.changes.keys()
-        if not both and (after := search.after(step)):
-            moves = after.downtilt(), after.azimuth()
-            yield from (step + move for move in moves if isinstance(move, _Step))
+    yield from (*singles, *with_pci)
+    for step in singles:
+        if after := search.after(step):
+            yield from (step + move for move in _only_steps(after.downtilt(), after.azimuth()))
     tilts, turns = list(search.tilts(_COARSE_TILT_TENTHS)), list(search.turns(_COARSE_TURN_DEG))
     if both_moves := search.first_that_frees(turn + tilt for turn, tilt in product(turns, tilts)):
         yield both_moves
     yield from (*tilts, *turns)
-
-
-class _Search:
-    """Looks for changes to the power and the aim of one cell."""
-
-    def __init__(self, cell: CellData, context: Context) -> None:
-        self._cell, self._context = cell, context
-        # By way and signal, points that have failed: azimuth, elevation, and the most gain allowed.
-        self._witnesses: dict[tuple[bool, Signal], list[tuple[float, float, float]]] = {}
-        self.trials = self._tried(cell)
-
-    def after(self, step: _Step) -> "_Search | None":
-        """None if the changed cell cannot be checked, as for a tilt that has no pattern file."""
-        try:
-            return _Search(replace(self._cell, **step.changes), self._context)
-        except CheckError:
-            return None
-
-    def is_freed_by(self, step: _Step) -> bool:
-        after = self.after(step)
-        return after is not None and least_margin_db(after.trials) >= 0
-
-    def power_cut(self) -> _Step:
-        changes, steps = {}, []
-        for signal, (column, name) in _POWERS.items():
-            margins_db = [t.result.margin_db for t in self.trials if t.result.signal == signal]
-            if min(margins_db, default=0) < 0:
-                cut_db = -round_margin(min(margins_db) - 1e-6)
-                changes[column] = round(getattr(self._cell, column) - cut_db, 9)
-                steps.append(f"the {name} by {cut_db:.1f} dB to {changes[column]:g} dBm")
-        return _Step(changes, f"Lower {' and '.join(steps)}.")
-
-    def downtilt(self) -> _Step | str:
-        none = f"No electrical or mechanical downtilt up to {_STEEPEST_TILT_DEG}° frees the cell."
-        return self.first_that_frees(self.tilts(1)) or none
-
-    def azimuth(self) -> _Step | str:
-        if self._cell.azimuth_deg is None:
-            return "The cell is omnidirectional, so turning it cannot help."
-        return self.first_that_frees(self.turns(1)) or "No azimuth frees the cell."
-
-    def tilts(self, step_tenths: int) -> Iterator[_Step]:
-        cell, library = self._cell, self._context.patterns
-        # One pattern file holds one electrical tilt, and the check knows the antenna at no other.
-        fixed = library and cell.pattern and not library.is_model(cell.pattern)
-        columns = ["mechanical_tilt_deg"] if fixed and cell.ssb_eirp_dbm is None else _TILTS
-        for tenths in range(step_tenths, 10 * (90 + _STEEPEST_TILT_DEG) + 1, step_tenths):
-            for column in columns:
-                tilt_deg = round((getattr(cell, column) or 0) + tenths / 10, 9)
-                if tilt_deg <= _STEEPEST_TILT_DEG:
-                    kind = column.split("_")[0]
-                    advice = f"Add {tenths / 10:.1f}° of {kind} downtilt, to {tilt_deg:g}°."
-                    yield _Step({column: tilt_deg}, advice)
-
-    def turns(self, step_deg: int) -> Iterator[_Step]:
-        if self._cell.azimuth_deg is None:
-            return
-        for degrees in range(step_deg, 181, step_deg):
-            for turn_deg, way in ((degrees, "clockwise"), (-degrees, "anticlockwise")):
-                azimuth_deg = round((self._cell.azimuth_deg + turn_deg) % 360, 9)
-                advice = f"Turn the antenna {degrees}° {way}, to {azimuth_deg:g}°."
-                yield _Step({"azimuth_deg": azimuth_deg}, advice)
-
-    def first_that_frees(self, steps: Iterable[_Step]) -> _Step | None:
-        """Most steps still fail at a point that failed before, and need no search of the line.
-
-        That holds only for steps that move the antenna, and leave the levels as they are.
-        """
-        for step in steps:
-            changed = replace(self._cell, **step.changes)
-            try:
-                if self._fails_at_a_witness(changed):
-                    continue
-            except CheckError:
-                continue  # the antenna's model has no pattern file for this tilt
-            if least_margin_db(self._tried(changed)) >= 0:
-                return step
-        return None
-
-    def _tried(self, cell: CellData) -> list[Trial]:
-        """The tests of every reading. Those that fail become witnesses."""
-        standing = standing_of(cell, self._context)
-        assert standing is not None  # no fix moves a cell or its block
-        trials = [trial for way in trials_by_way(cell, standing, self._context) for trial in way]
-        for trial in trials:
-            if not (test := trial.result).passed:
-                witness = test.azimuth_deg, test.elevation_deg, trial.gain_db + test.margin_db
-                self._witnesses.setdefault((test.aas, test.signal), []).append(witness)
-        return trials
-
-    def _fails_at_a_witness(self, cell: CellData) -> bool:
-        for reading in readings_of(cell, self._context):
-            for emission in reading.emissions(self._context):
-                if witnesses := self._witnesses.get((emission.aas, emission.signal)):
-                    azimuth_deg, elevation_deg, allowed_db = np.array(witnesses).T
-                    if (emission.antenna.gain_db(azimuth_deg, elevation_deg) > allowed_db).any():
-                        return True
-        return False

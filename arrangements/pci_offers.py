@@ -20,6 +20,8 @@ def offered_pci(
     are offered the same. `neighbours` may hold the cell itself, and cells further away.
     """
     plan, sets = arrangement.pci, arrangement.parties[party].pci_sets
+    if plan is None or cell.technology not in plan.highest:
+        return None
     used, waiting = set(), [cell]
     for other in neighbours:
         distance_km = (
@@ -29,7 +31,9 @@ def offered_pci(
             continue
         used.add(other.pci)
         on_the_mast = distance_km <= _SAME_MAST_KM or _name(other)[:2] == _name(cell)[:2]
-        needs_one = other.pci is None or plan.set_of(other.pci) not in sets
+        needs_one = other.technology in plan.highest and (
+            other.pci is None or plan.set_of(other.pci) not in sets
+        )
         if on_the_mast and needs_one and _name(other) < _name(cell):
             waiting.append(other)
     for each in sorted(waiting, key=_name):

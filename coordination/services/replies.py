@@ -45,19 +45,21 @@ def decided(request: Request, decisions: Mapping[int, Decision]) -> dict[Assignm
             raise Refused(
                 _("%s: state the conditions.") % assignment, field=f"note_{assignment.pk}"
             )
-        _check_conditions(assignment, decision)
+        _check_conditions(request, assignment, decision)
     return pairs
 
 
-def _check_conditions(assignment: Assignment, decision: Decision) -> None:
+def _check_conditions(request: Request, assignment: Assignment, decision: Decision) -> None:
+    if not decision.conditions:
+        return
     field = f"conditions_{assignment.pk}"
-    if decision.conditions and decision.outcome != Outcome.CONDITIONAL:
+    if decision.outcome != Outcome.CONDITIONAL:
         message = _("%s: conditions go only with the outcome “Agreed with conditions”.")
         raise Refused(message % assignment, field=field)
     try:
         conditions = Conditions.from_dict(decision.conditions.to_dict())
         if assignment.data:
-            conditions.check_against(assignment.frozen)
+            conditions.check_against(assignment.frozen, request.arrangement)
     except ConditionError as error:
         raise Refused(f"{assignment}: {error}", field=field) from error
 

@@ -5,9 +5,11 @@ import pytest
 from arrangements.check import check_cell
 from arrangements.context import Context, UnsynchronisedBlock
 from arrangements.fixes import find_fixes, power_to_spare_db
+from arrangements.loading import load
 from radio.msi import PatternLibrary, read_pattern
 from tests.arrangements.support import EXAMPLES, SYNCHRONISED, check
 from tests.support.cells import cell_data
+from tests.support.paths import reference
 from tests.support.patterns import sector_msi
 
 CONTEXT = Context(patterns=PatternLibrary([read_pattern(sector_msi(), "panel.msi")]))
@@ -173,3 +175,25 @@ def test_a_free_cell_has_power_to_spare_and_no_more():
     assert not is_free(cell, eirp_dbm=cell.eirp_dbm + 4.3)
     assert power_to_spare_db(just_over(1), CONTEXT) is None
     assert power_to_spare_db(cell_data(frequency_mhz=3500), CONTEXT) is None
+
+
+def under_fdd(**changes):
+    context = Context(arrangements=(load(reference("cases/bands/fdd-800")),))
+    cell = cell_data(**changes)
+    found = fixes(cell, context)
+    for fix in found.values():
+        assert fix.helps == (check_cell(replace(cell, **fix.changes), context).verdict == "free")
+    return found
+
+
+def test_an_fdd_cell_gets_no_synchronisation_and_a_block_only_where_that_counts():
+    found = under_fdd(frequency_mhz=950, bandwidth_mhz=5, pci=200, eirp_dbm=50)
+    assert "synchronisation" not in found
+    assert found["pci"].helps
+    assert found["block"].text == "The level for this cell is the same in every block."
+
+
+def test_a_gsm_cell_gets_no_pci_but_a_preferential_channel_on_its_raster():
+    found = under_fdd(technology="GSM", frequency_mhz=950, bandwidth_mhz=0.2, pci=None, eirp_dbm=40)
+    assert set(found) == {"power", "downtilt", "azimuth", "block"}
+    assert found["block"].changes == {"frequency_mhz": 947.2}
