@@ -25,6 +25,7 @@ from stations.models.cells import cell_key
 from stations.services.comparison import current_deriver
 from stations.services.derived import Deriver
 from stations.services.other_party import may_be_theirs, remove_their_cells, save_their_cells
+from stations.services.retirement import bring_back_cells
 from stations.services.rows import batches
 
 _CELL_EVENTS = ("cell_added", "cell_changed", "cell_removed")
@@ -49,6 +50,12 @@ class _TheirCell:
         conditional = self.standing is not None and self.standing.pk in conditional_ids
         return conditional or not self.is_up_to_date
 
+    @property
+    def is_newly_coordinated(self) -> bool:
+        """The assignment that stands is later than any that has stood before."""
+        standing = self.standing
+        return standing is not None and all(it.assignment_id < standing.pk for it in self.links)
+
     def is_at(self, cell: CellData) -> bool:
         return any(
             sectors.same_site_and_band(each.frozen, cell, each.request.arrangement)
@@ -63,6 +70,7 @@ def derive_their_cells(request: Request) -> None:
     register has its values (`Assignment.for_register`) with an engineer's edits (`their_edits`).
     If that assignment has been suppressed, or none is coordinated, the cell leaves the register.
     A cell that an engineer added does not leave: it returns to the engineer's values.
+    A retired cell comes back once a newer request for it is coordinated.
     """
     if not request.is_incoming:
         return
@@ -189,6 +197,10 @@ def _write(cells: list[_TheirCell], request: Request) -> None:
         if cell.row and not values:
             to_remove.append(cell.row.pk)
         _link(cell, cell.row.pk if cell.row else None)
+    renewed = [cell.row for cell in cells if cell.row and cell.is_newly_coordinated]
+    if back := [row.pk for row in renewed if row.retired_on]:
+        reason = f"It is coordinated under request {request}."
+        bring_back_cells(cell_ids=back, reason=reason, actor=SWEEP)
     if to_remove:
         reason = f"It is not coordinated under request {request}."
         remove_their_cells(cell_ids=to_remove, actor=SWEEP, reason=reason)
