@@ -68,6 +68,12 @@ class Past:
     def _added(self) -> set[int]:
         return set(map(_id_in, self._since("cell_added").values_list("subject", flat=True)))
 
+    @cached_property
+    def _retired(self) -> set[int]:
+        steps = Event.objects.filter(action__in=("cell_retired", "cell_brought_back"))
+        last = dict(steps.filter(noticed_at__lt=self._end).values_list("subject", "action"))
+        return {_id_in(subject) for subject, action in last.items() if action == "cell_retired"}
+
     @property
     def _end(self) -> datetime:
         return timezone.make_aware(datetime.combine(self.day + timedelta(days=1), time.min))
@@ -83,13 +89,13 @@ class Past:
         today = Cell.objects.filter(unsynchronised_at_border=True).values_list(*columns)
         for pk, in_service, country, frequency_mhz, bandwidth_mhz in today:
             was_there = pk not in self._added or (in_service or date.max) <= self.day
-            if was_there and pk not in self.cells:
+            if was_there and pk not in self.cells and pk not in self._retired:
                 yield country, *block_of(frequency_mhz, bandwidth_mhz)
         deriver = Deriver(context)
         whose = dict(Cell.objects.exclude(whose="").values_list("pk", "whose"))
         for pk, cell in self.cells.items():
             place = deriver.place(cell, whose.get(pk, ""))
-            if place["unsynchronised_at_border"]:
+            if place["unsynchronised_at_border"] and pk not in self._retired:
                 yield place["country"], *cell.block_mhz
 
     def _recorded_blocks(self) -> Iterator[_Block]:

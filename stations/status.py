@@ -10,6 +10,7 @@ from datetime import date
 from typing import Literal
 
 from django.db.models import TextChoices
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from arrangements.cells import CellData
@@ -45,7 +46,7 @@ class CellStatus(TextChoices):
 
 
 MAY_TRANSMIT = (CellStatus.FREE, CellStatus.COORDINATED)
-# Cells that are no work of ours. Lists and counts leave them out unless they are asked for.
+# Cells that are no work of ours, whatever their check says.
 SET_ASIDE = (CellStatus.THEIRS, CellStatus.RETIRED)
 _FINAL = (CellStatus.REFUSED, CellStatus.BREAKS_CONDITION, CellStatus.OUT_OF_SCOPE)
 # The office or the other Party has yet to do something before the operator has an answer.
@@ -72,6 +73,14 @@ _BY_VERDICT = {
     "coordinate": CellStatus.NEEDS_REQUEST,
     "free": CellStatus.MARGINAL,
 }
+
+
+def status_in_words(status: str, standing: str = "", waiting_until: date | None = None) -> str:
+    if status == CellStatus.WAITING and waiting_until:
+        return gettext("Waiting until %s") % waiting_until.isoformat()
+    if status == CellStatus.COORDINATED and standing in AGREED:
+        return str(Standing(standing).label)
+    return str(CellStatus(status).label)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -41,6 +41,13 @@ class AcceptForm(ReasonForm):
         return seen
 
 
+class ConfirmForm(ReasonForm):
+    """It carries the cell's revision and the condition that the page showed."""
+
+    revision = RevisionField(min_value=0, max_value=2**31 - 1)
+    words = forms.CharField(widget=forms.HiddenInput)
+
+
 class WhoseForm(forms.Form):
     whose = forms.ChoiceField(choices=[("ours", "ours"), ("theirs", "theirs")])
     revision = RevisionField(min_value=0, max_value=2**31 - 1)

@@ -15,7 +15,8 @@ from stations.models import Cell, Verdict, Whose
 from stations.models.cells import MARGINAL, UNACCEPTED
 from stations.services.marginal import waiting
 from stations.services.search import matching
-from stations.standing import NEEDING_A_REQUEST, Standing, having_standing
+from stations.standing import NEEDING_A_REQUEST, Standing
+from stations.status import CellStatus
 
 NEEDING = "needing"
 _ANY = _("Any")
@@ -45,6 +46,7 @@ class CellFilter(filters.FilterSet):
     q = filters.CharFilter(
         label=_("Site, cell, operator or PCI"), method="_search", widget=forms.SearchInput
     )
+    status = filters.ChoiceFilter(label=_("Status"), choices=CellStatus.choices, empty_label=_ANY)
     verdict = filters.ChoiceFilter(label=_("Verdict"), choices=Verdict.choices, empty_label=_ANY)
     marginal = _YesNoOrChoiceFilter(
         label=_("Marginal"),
@@ -56,13 +58,13 @@ class CellFilter(filters.FilterSet):
             ("accepted", _("Accepted")),
             ("false", _("Not marginal")),
         ],
-        empty_label=_ANY,
+        widget=forms.HiddenInput,
     )
     standing = filters.ChoiceFilter(
         label=_("Standing"),
         method="_standing",
         choices=[(NEEDING, _("Needs a first or new request")), *Standing.choices],
-        empty_label=_ANY,
+        widget=forms.HiddenInput,
     )
     country = filters.CharFilter(label=_("Country"), widget=forms.Select)
     operator = filters.CharFilter(label=_("Operator"), widget=forms.Select)
@@ -104,6 +106,11 @@ class CellFilter(filters.FilterSet):
         errors = self.errors.items()
         return " ".join(f"{self.form[name].label}: {' '.join(causes)}" for name, causes in errors)
 
+    def without(self, name: str) -> "CellFilter":
+        others = self.in_use
+        others.pop(name, None)
+        return CellFilter(others)
+
     def cells(self) -> QuerySet[Cell]:
         """A filter that cannot be read is refused: left out, it would select too much."""
         if self.fault:
@@ -118,4 +125,4 @@ class CellFilter(filters.FilterSet):
         return waiting(cells) if state == "waiting" else cells.filter(_MARGINAL[state])
 
     def _standing(self, cells: QuerySet[Cell], name: str, standing: str) -> QuerySet[Cell]:
-        return having_standing(cells, NEEDING_A_REQUEST if standing == NEEDING else [standing])
+        return cells.filter(standing__in=NEEDING_A_REQUEST if standing == NEEDING else [standing])

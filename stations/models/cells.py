@@ -7,8 +7,8 @@ from arrangements.results import CheckResult
 from office.models import Office, Revised
 from stations.files.validation import MAX_TEXT
 from stations.models.checks import Acceptance
-from stations.standing import AGREED, Standing
-from stations.status import CellStatus
+from stations.standing import Standing
+from stations.status import CellStatus, status_in_words
 from stations.verdicts import verdict_in_words
 
 
@@ -233,11 +233,7 @@ class Cell(Revised):
         return words or str(Verdict(self.verdict).label)
 
     def get_status_display(self) -> str:  # type: ignore[no-redef]
-        if self.status == CellStatus.WAITING and self.waiting_until:
-            return _("Waiting until %s") % self.waiting_until.isoformat()
-        if self.status == CellStatus.COORDINATED and self.standing in AGREED:
-            return str(Standing(self.standing).label)
-        return str(CellStatus(self.status).label)
+        return status_in_words(self.status, self.standing, self.waiting_until)
 
     @property
     def status_tone(self) -> str:

@@ -3,6 +3,7 @@
 from operators.services.levels import levels_of
 from operators.validity import Validity
 from stations.models import Cell
+from stations.models.cells import IN_USE
 from stations.services.rows import with_data
 
 
@@ -12,6 +13,7 @@ def covered_by(validity: Validity) -> dict[int, str]:
     names = {name.casefold() for level in levels for name in level.operators}
     spellings = Cell.objects.values_list("operator", flat=True).distinct()
     candidates = Cell.objects.filter(
+        IN_USE,
         operator__in=[each for each in spellings if each.casefold() in names],
         frequency_mhz__range=(own.low_mhz, own.high_mhz),
     )

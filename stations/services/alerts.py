@@ -9,7 +9,8 @@ from office.access import SWEEP
 from office.models import Office
 from office.services.history import record
 from stations.models import Cell, CheckedContext, Verdict, Whose
-from stations.models.cells import UNACCEPTED
+from stations.models.cells import IN_USE, UNACCEPTED
+from stations.status import CellStatus
 
 _NAMED_IN_ALERT = 50
 _NAMED_IN_MAIL = 10_000  # about half a megabyte; the link lists any number
@@ -33,7 +34,7 @@ def tell_of_failure(run_id: int, cell: str, cause: str) -> None:
 
 
 def clear_failures() -> None:
-    if not Cell.objects.filter(verdict=Verdict.FAILED).exists():
+    if not Cell.objects.filter(IN_USE, verdict=Verdict.FAILED).exists():
         clear_alerts(_FAILED)
 
 
@@ -46,6 +47,7 @@ def tell_of_cells_no_longer_free() -> None:
         return
     ours = Q(country=Office.current().party) | Q(whose=Whose.IN_DOUBT)
     listed = turned.filter(ours, UNACCEPTED | ~Q(verdict=Verdict.FREE))
+    listed = listed.exclude(status=CellStatus.COORDINATED)  # it may transmit all the same
     if cells := list(listed.order_by("site", "cell").values_list("cell", "site", "verdict")):
         listed.update(listed_in=_send_list(cells))
     turned.update(no_longer_free=False)

@@ -142,8 +142,9 @@ def _finish(chunk: Chunk, outcomes: list[_Outcome]) -> None:
     if not Chunk.objects.filter(pk=chunk.pk).delete()[0]:
         return  # its claim ran out, and another worker was quicker
     CheckRun.objects.filter(pk=chunk.run_id).update(done=F("done") + len(chunk.cell_ids))
-    if failed := next((each for each in outcomes if isinstance(each.result, str)), None):
-        tell_of_failure(chunk.run_id, failed.data.cell, str(failed.result))
+    failed = [each.cell_id for each in outcomes if isinstance(each.result, str)]
+    if cell := Cell.objects.filter(IN_USE, pk__in=failed, verdict=Verdict.FAILED).first():
+        tell_of_failure(chunk.run_id, cell.cell, cell.failure)
     tell_of_cells_no_longer_free()
 
 

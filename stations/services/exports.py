@@ -1,7 +1,8 @@
 """The register as files: its cells, which import again unchanged, and their results."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -11,9 +12,10 @@ from arrangements.points import geojson_lines, point_feature
 from arrangements.results import TestResult
 from stations.files.writer import XLSX_TYPE, cells_csv, cells_xlsx, table_csv, table_xlsx
 from stations.models import Cell, Verdict
-from stations.models.cells import NO_RESULT
+from stations.models.cells import NO_RESULT, STATUS_COLUMNS
 from stations.services.rows import with_data
 from stations.services.staleness import notice_changes
+from stations.status import status_in_words
 from stations.verdicts import verdict_in_words
 
 _OF_CELL = ("site", "cell", "operator", "country", "latitude", "longitude", "verdict")
@@ -25,11 +27,13 @@ _OF_TEST = (
     "line", "signal", "field_dbuvm", "limit_dbuvm", "margin_db", "clause", "worst_latitude",
     "worst_longitude", "distance_km", "operator_arrangement",
 )  # fmt: skip
-# New columns go last, since programs may read the others by position.
 _HEADER = (
     *_OF_CELL, *_OF_TEST, *_OF_RESULT, "checked_at", "findings", "assumptions", "accepted",
     "conclusion",
 )  # fmt: skip
+_OF_STATUS = ("status_text", "status", "standing", "request", "waiting_until", "status_note")
+# A program may read the CSV file by position, so new columns go last there.
+_CSV_HEADER, _XLSX_HEADER = (*_HEADER, *_OF_STATUS), (*_OF_STATUS, *_HEADER)
 _ROWS_AT_ONCE = 1000
 _Values = dict[str, Any]
 
@@ -53,9 +57,10 @@ def _data(cells: QuerySet[Cell]) -> Iterator[Any]:
 def _results(cells: QuerySet[Cell]) -> Iterator[tuple[_Values, list[_Values]]]:
     """Each cell and its tests. One that is pending or failed has nothing of an older result."""
     of_check = "latest_check__checked_at", "latest_check__result"
-    rows = cells.values_list(*_OF_CELL, "failure", "acceptance", *of_check)
+    of_status = *STATUS_COLUMNS, "request_reference", "status_note"
+    rows = cells.values_list(*_OF_CELL, *of_status, "failure", "acceptance", *of_check)
     for *own, failure, acceptance, checked_at, result in rows.iterator(_ROWS_AT_ONCE):
-        values = dict(zip(_OF_CELL, own, strict=True))
+        values = _status_values(*own[len(_OF_CELL) :]) | dict(zip(_OF_CELL, own, strict=False))
         values["conclusion"] = str(Verdict(values["verdict"]).label)
         if values["verdict"] in NO_RESULT:
             yield values | {"findings": failure}, []
@@ -66,6 +71,13 @@ def _results(cells: QuerySet[Cell]) -> Iterator[tuple[_Values, list[_Values]]]:
         values["findings"] = " ".join(finding["text"] for finding in result["findings"])
         values["assumptions"] = " ".join(result["assumptions"])
         yield values, [_test_values(TestResult.from_dict(test)) for test in result["tests"]]
+
+
+def _status_values(
+    status: str, standing: str, waiting_until: date | None, reference: str, note: str
+) -> _Values:
+    text, day = status_in_words(status, standing, waiting_until), str(waiting_until or "")
+    return dict(zip(_OF_STATUS, (text, status, standing, reference, day, note), strict=True))
 
 
 def _conclusion(result: _Values, *, accepted: bool) -> _Values:
@@ -83,11 +95,11 @@ def _test_values(test: TestResult) -> _Values:
     return dict(zip(_OF_TEST, values, strict=True))
 
 
-def _result_rows(cells: QuerySet[Cell]) -> Iterator[list[Any]]:
+def _result_rows(cells: QuerySet[Cell], header: Sequence[str]) -> Iterator[list[Any]]:
     """One row a test."""
     for values, tests in _results(cells):
         for test in tests or [{}]:
-            yield list(map((values | test).get, _HEADER))
+            yield list(map((values | test).get, header))
 
 
 def _features(cells: QuerySet[Cell]) -> Iterator[_Values]:
@@ -101,10 +113,10 @@ def _features(cells: QuerySet[Cell]) -> Iterator[_Values]:
 
 
 def _results_csv(cells: QuerySet[Cell]) -> Iterator[bytes]:
-    rows, heading = _result_rows(cells), table_csv(_HEADER, [])
+    rows, heading = _result_rows(cells, _CSV_HEADER), table_csv(_CSV_HEADER, [])
     yield heading
     while some := list(islice(rows, _ROWS_AT_ONCE)):
-        yield table_csv(_HEADER, some).removeprefix(heading)
+        yield table_csv(_CSV_HEADER, some).removeprefix(heading)
 
 
 _CSV = "text/csv; charset=utf-8"
@@ -112,7 +124,9 @@ EXPORTS = {
     "cells.csv": Export(_CSV, lambda cells: [cells_csv(_data(cells))]),
     "cells.xlsx": Export(XLSX_TYPE, lambda cells: [cells_xlsx(_data(cells))]),
     "results.csv": Export(_CSV, _results_csv),
-    "results.xlsx": Export(XLSX_TYPE, lambda cells: [table_xlsx(_HEADER, _result_rows(cells))]),
+    "results.xlsx": Export(
+        XLSX_TYPE, lambda cells: [table_xlsx(_XLSX_HEADER, _result_rows(cells, _XLSX_HEADER))]
+    ),
     "results.geojson": Export(
         "application/geo+json", lambda cells: geojson_lines(_features(cells))
     ),

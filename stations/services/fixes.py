@@ -6,6 +6,7 @@ from arrangements.cells import CellData
 from arrangements.context import Context
 from arrangements.fixes import NEARBY_KM, Fix, find_fixes
 from stations.models import Cell
+from stations.models.cells import IN_USE
 from stations.services.rows import with_data
 
 _LEAST_KM_PER_DEGREE = 110  # of latitude, so that the box is never too small
@@ -16,6 +17,7 @@ def fixes_among_neighbours(cell: CellData, context: Context) -> list[Fix]:
     north_deg = NEARBY_KM / _LEAST_KM_PER_DEGREE
     east_deg = north_deg / cos(radians(min(abs(cell.latitude) + north_deg, 89)))
     near = Cell.objects.filter(
+        IN_USE,
         latitude__range=(cell.latitude - north_deg, cell.latitude + north_deg),
         longitude__range=(cell.longitude - east_deg, cell.longitude + east_deg),
     )

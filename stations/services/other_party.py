@@ -11,6 +11,7 @@ from office.models import Office
 from stations.models import Cell, Whose
 from stations.services.cells import remove_cells, save_cells
 from stations.services.comparison import CellProblem, Change, Comparison, current_deriver, errors_of
+from stations.services.retirement import bring_back_cells
 from stations.services.rows import batches
 
 
@@ -24,7 +25,8 @@ def save_their_cells(
 ) -> list[int]:
     """Each with the id of the cell that it changes. All or nothing; returns the ids in order.
 
-    A cell is added if it has no id, or if that id is gone or is a cell of ours.
+    A cell is added if it has no id, or if that id is gone or is a cell of ours. A retired cell
+    is brought back.
     """
     actor.require(Role.ENGINEER)
     deriver = current_deriver()
@@ -41,7 +43,11 @@ def save_their_cells(
         comparison.stored_ids[index] = old.pk
         if old.data != data:
             comparison.changed.append(Change(old.pk, old.revision, old.data, data))
-    return save_cells(comparison=comparison, actor=actor, source=source).cell_ids
+    with transaction.atomic():
+        ids = save_cells(comparison=comparison, actor=actor, source=source).cell_ids
+        if retired := [pk for pk, cell in stored.items() if cell.retired_on]:
+            bring_back_cells(cell_ids=retired, reason=f"It is stated in {source}.", actor=actor)
+    return ids
 
 
 @transaction.atomic

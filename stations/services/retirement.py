@@ -12,6 +12,7 @@ from office.access import Actor, Role
 from office.errors import Conflict
 from office.models import Event
 from stations.models import Cell, CheckedContext
+from stations.services.alerts import clear_failures
 from stations.services.cell_history import CellHistory, checked_reason
 from stations.services.queue import queue_checks
 from stations.services.rows import batches, insert_rows
@@ -65,6 +66,7 @@ def _set(
     history = CellHistory(actor, "")
     insert_rows(Event, [history.noted(pk, action, text) for pk in changed])
     refresh_statuses(changed, notice_changes())
+    clear_failures()
     # A check that is under way stores nothing, since the cell's revision has moved on.
     if unchecked := _pending_among(changed):
         queue_checks(unchecked)

@@ -80,6 +80,20 @@ def refresh_statuses(cell_ids: Sequence[int], footing: Footing | None = None) ->
         Event.objects.bulk_create(events, ignore_conflicts=True)
 
 
+def asked_of(cell: Cell) -> Asked | None:
+    """The assignment that decides the cell's status, with its conditions."""
+    asked = requests().asked_for([cell.pk]).get(cell.pk, ()) if cell.assignment_id else ()
+    return next((each for each in asked if each.assignment_id == cell.assignment_id), None)
+
+
+def held_among(cell_ids: Sequence[int]) -> dict[int, int]:
+    """Those that are coordinated or requested, each with the assignment that covers it."""
+    held = Cell.objects.filter(status__in=_HELD).values_list("pk", "assignment_id")
+    return {
+        pk: asked for ids in batches(cell_ids) for pk, asked in held.filter(pk__in=ids) if asked
+    }
+
+
 def foresee(
     cells: Mapping[int, tuple[CellData, CheckResult | str]], footing: Footing
 ) -> dict[int, Answer]:
@@ -101,10 +115,7 @@ def cover_lost_by(changes: Sequence["Change"]) -> dict[int, str]:
 
     A cell that would be free loses nothing that it needs, and is left out.
     """
-    footing, before = current_footing(), {}
-    for ids in batches([change.cell_id for change in changes]):
-        held = Cell.objects.filter(pk__in=ids, status__in=_HELD)
-        before.update(held.values_list("pk", "assignment_id"))
+    footing, before = current_footing(), held_among([change.cell_id for change in changes])
     cells = {
         change.cell_id: (change.after, _result(change.after, footing))
         for change in changes

@@ -13,11 +13,12 @@ from stations.services.comparison import current_deriver
 from stations.services.identity import site_key
 from stations.services.sites import cells_at, set_whose
 from stations.services.staleness import notice_changes
+from stations.status import CellStatus
 from stations.verdicts import country_name
 
 
 def cells_in_doubt() -> QuerySet[Cell]:
-    return Cell.objects.filter(across_border=True, whose=Whose.IN_DOUBT)
+    return Cell.objects.filter(status=CellStatus.IN_DOUBT)
 
 
 def doubt_about(cell: Cell | CellData) -> str:

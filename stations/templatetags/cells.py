@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django import template
+from django.forms import BoundField
 from django.utils.formats import date_format
 from django.utils.html import format_html_join
 from django.utils.text import capfirst
@@ -15,9 +16,12 @@ from arrangements.cells import CellData, block_of
 from arrangements.results import CheckResult, Finding, Term, TestResult, round_margin
 from office.templatetags.desk import badge, clause, figure
 from stations.forms.cells import GROUPS
+from stations.forms.filters import CellFilter
 from stations.models import Cell, Verdict, Whose
 from stations.services.cell_history import shown
+from stations.services.statuses import asked_of
 from stations.standing import AGREED, Standing
+from stations.status import CellStatus
 from stations.verdicts import neighbour_of, verdict_in_words
 
 register = template.Library()
@@ -68,6 +72,45 @@ def other_findings(result: CheckResult) -> list[Finding]:
 def status_badge(cell: Cell) -> str:
     """The one answer to whether the cell may transmit."""
     return badge(cell.get_status_display(), cell.status_tone)
+
+
+register.simple_tag(asked_of, name="deciding_assignment")
+
+
+@register.filter
+def status_sentence(cell: Cell) -> str:
+    """What the assignment that decides the cell's status means for it."""
+    sentences: dict[str, str] = {
+        CellStatus.COORDINATED: _("It may transmit: it is coordinated by %s."),
+        CellStatus.WAITING: _("It may not transmit yet: %s waits for a reply."),
+        CellStatus.UNDER_DISCUSSION: _("It may not transmit yet: %s is under discussion."),
+        CellStatus.UNDELIVERED: _("It may not transmit yet: %s has not been delivered."),
+        CellStatus.IN_DRAFT: _("It may not transmit yet: %s is a draft, and has not been sent."),
+        CellStatus.REFUSED: _("It may not transmit: it was refused in %s."),
+        CellStatus.BREAKS_CONDITION: _("It may not transmit: it breaks a condition of %s."),
+        CellStatus.UNCONFIRMED: _(
+            "It may not transmit yet: an engineer must confirm that it meets the condition of %s."
+        ),
+    }
+    changed = _("It may not transmit: %s does not cover it as it is now.")
+    return sentences.get(cell.status, changed) % cell.request_reference
+
+
+@register.filter
+def chosen_label(field: BoundField) -> str:
+    """The words for the choice that a hidden filter holds."""
+    labels = dict(getattr(field.field, "choices", ()))
+    return str(labels.get(field.field.to_python(field.value()), field.value()))
+
+
+@register.filter
+def query_without(chosen: CellFilter, name: str) -> str:
+    return chosen.without(name).in_use.urlencode()
+
+
+@register.filter
+def note_class(tone: str) -> str:
+    return {"good": "success", "warn": "warning", "bad": "error"}.get(tone, "")
 
 
 @register.simple_tag

@@ -37,23 +37,28 @@ def remove(request: HttpRequest) -> HttpResponse:
     """Asks first, and then removes exactly the cells that it asked about."""
     ids = chosen_ids(request)
     if ids and "confirmed" not in request.POST:
-        context = {
-            "count": len(ids),
-            "named": Cell.objects.filter(pk__in=ids[:_NAMED]).order_by("site", "cell"),
-            "more": max(len(ids) - _NAMED, 0),
-            "ids": ",".join(map(str, ids)),
-            "back": list_url(request),
-        }
-        return render(request, "stations/remove.html", context)
+        return render(request, "stations/remove.html", asking_about(request, ids))
     if ids:
         count = remove_cells(cell_ids=ids, actor=actor_of(request))
         messages.success(request, ngettext("%d cell removed.", "%d cells removed.", count) % count)
     return redirect(list_url(request))
 
 
+def asking_about(request: HttpRequest, ids: list[int]) -> dict[str, object]:
+    """What `chosen.html` and the page around it show."""
+    notice_changes()
+    return {
+        "count": len(ids),
+        "named": Cell.objects.filter(pk__in=ids[:_NAMED]).order_by("site", "cell"),
+        "more": max(len(ids) - _NAMED, 0),
+        "ids": ",".join(map(str, ids)),
+        "back": list_url(request),
+    }
+
+
 def chosen_ids(request: HttpRequest) -> list[int]:
     if "all" in request.POST:
-        notice_changes()  # a filter may select by verdict
+        notice_changes()  # a filter may select by status
         ids = list(CellFilter(request.GET).cells().order_by("pk").values_list("pk", flat=True))
     else:
         words = [word for value in request.POST.getlist("cell") for word in value.split(",")]

@@ -1,6 +1,6 @@
-"""What an engineer decides: that marginal cells count as free, and whose a site is."""
+"""What an engineer decides: on marginal cells, on conditions in words, and whose a site is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,13 +12,16 @@ from django.views.decorators.http import require_POST
 from office.access import Role, actor_of, requires
 from office.errors import Refused
 from office.rendering import posted, refusals_on
-from stations.forms.decisions import AcceptForm, ReasonForm, WhoseForm
+from stations.forms.decisions import AcceptForm, ConfirmForm, ReasonForm, WhoseForm
 from stations.models import Cell, Whose
-from stations.models.cells import UNACCEPTED
+from stations.models.cells import IN_USE, UNACCEPTED
+from stations.services.confirmation import confirm_condition, withdraw_confirmation
 from stations.services.marginal import accept_marginal, withdraw_acceptance
 from stations.services.rows import batches
 from stations.services.staleness import notice_changes
+from stations.services.statuses import asked_of
 from stations.services.whose import say_whose
+from stations.status import CellStatus
 from stations.views.actions import chosen_ids, list_url
 
 _MOST_SHOWN = 500  # and so accepted at once, since the page accepts only what it shows
@@ -47,7 +50,7 @@ def accept(request: HttpRequest) -> HttpResponse:
 
 
 def _ask(request: HttpRequest, ids: Sequence[int], reason: str = "") -> HttpResponse:
-    open_to_it = Cell.objects.filter(UNACCEPTED).exclude(whose=Whose.IN_DOUBT)
+    open_to_it = Cell.objects.filter(UNACCEPTED, IN_USE).exclude(whose=Whose.IN_DOUBT)
     marginal = [
         pk
         for batch in batches(ids)
@@ -71,19 +74,59 @@ def _ask(request: HttpRequest, ids: Sequence[int], reason: str = "") -> HttpResp
 
 @requires(Role.ENGINEER)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    cell, form = get_object_or_404(Cell, pk=pk), ReasonForm(posted(request))
-    if form.is_valid():
-        with refusals_on(form):
-            withdraw_acceptance(cell=cell, actor=actor_of(request), **form.cleaned_data)
-            messages.success(request, _("The acceptance is withdrawn."))
-            return redirect(cell)
-    context = {
-        "form": form,
+    cell = get_object_or_404(Cell, pk=pk)
+    page = {
         "title": _("Withdraw the acceptance of %s") % cell,
         "lead": _("The cell is then marginal again, and waits for an engineer."),
         "button": _("Withdraw"),
-        "back": cell.get_absolute_url(),
+        "done": _("The acceptance is withdrawn."),
     }
+    return _decide(request, cell, ReasonForm(posted(request)), withdraw_acceptance, page)
+
+
+@requires(Role.ENGINEER)
+def confirm(request: HttpRequest, pk: int) -> HttpResponse:
+    notice_changes()
+    cell = get_object_or_404(Cell, pk=pk)
+    if cell.status != CellStatus.UNCONFIRMED or (asked := asked_of(cell)) is None:
+        messages.warning(request, _("This cell has no condition that waits to be confirmed."))
+        return redirect(cell)
+    form = ConfirmForm(posted(request), initial={"revision": cell.revision, "words": asked.words})
+    lead = _("The other Party agreed in %(request)s on this condition: “%(words)s”")
+    page = {
+        "title": _("Does %s meet the condition?") % cell,
+        "lead": lead % {"request": asked.reference, "words": asked.words},
+        "button": _("Confirm that it is met"),
+        "done": _("The condition is confirmed as met."),
+    }
+    return _decide(request, cell, form, confirm_condition, page)
+
+
+@requires(Role.ENGINEER)
+def unconfirm(request: HttpRequest, pk: int) -> HttpResponse:
+    cell = get_object_or_404(Cell, pk=pk)
+    page = {
+        "title": _("Withdraw the confirmation for %s") % cell,
+        "lead": _("The cell is then not coordinated until an engineer confirms the condition."),
+        "button": _("Withdraw"),
+        "done": _("The confirmation is withdrawn."),
+    }
+    return _decide(request, cell, ReasonForm(posted(request)), withdraw_confirmation, page)
+
+
+def _decide(
+    request: HttpRequest,
+    cell: Cell,
+    form: ReasonForm,
+    step: Callable[..., None],
+    page: dict[str, str],
+) -> HttpResponse:
+    if form.is_valid():
+        with refusals_on(form):
+            step(cell=cell, actor=actor_of(request), **form.cleaned_data)
+            messages.success(request, page["done"])
+            return redirect(cell)
+    context = {"form": form, "back": cell.get_absolute_url(), **page}
     return render(request, "form_page.html", context)
 
 

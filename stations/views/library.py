@@ -21,6 +21,7 @@ from radio.patterns import Pattern
 from stations.figures import polar_plot
 from stations.forms.library import BlockForm, PatternForm
 from stations.models import AntennaPattern, Cell, RecordedBlock
+from stations.models.cells import UNSYNCHRONISED_AT_BORDER
 from stations.services import library
 from stations.services.patterns import pattern_of
 from stations.views.cell import SVG
@@ -133,7 +134,7 @@ def blocks(request: HttpRequest) -> HttpResponse:
             library.record_block(actor=actor_of(request), **form.cleaned_data)
             messages.success(request, _("Recorded. The cells that overlap it are checked again."))
             return redirect("stations:blocks")
-    theirs = Cell.objects.filter(unsynchronised_at_border=True, country=Office.current().peer_party)
+    theirs = Cell.objects.filter(UNSYNCHRONISED_AT_BORDER, country=Office.current().peer_party)
     in_use = theirs.values_list("frequency_mhz", "bandwidth_mhz", "operator").annotate(Count("pk"))
     context = {
         "form": form,

@@ -13,20 +13,20 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from office.access import Role, requires
-from office.reuse import while_unchanged
 from office.sorting import Column, Sorting
 from stations.forms.filters import CellFilter
-from stations.models import Cell, Verdict
-from stations.models.cells import MARGINAL, STATUS_COLUMNS, VERDICT_COLUMNS
+from stations.models import Cell
+from stations.models.cells import STATUS_COLUMNS
 from stations.services.exports import EXPORTS, export
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
-from stations.services.whose import cells_in_doubt
+from stations.status import CellStatus
 from stations.views.listing import Listing
 
 _PAGE_ROWS = 50
 _COLUMNS = {
     "cell": Column(_("Cell"), ("cell",)),
+    "status": Column(_("Status"), ("status", "site", "cell")),
     "site": Column(_("Site"), ("site", "cell")),
     "operator": Column(_("Operator"), ("operator", "cell")),
     "country": Column(_("Country"), ("country",)),
@@ -35,19 +35,19 @@ _COLUMNS = {
     "pci": Column(_("PCI"), ("pci",), figures=True),
     "eirp": Column(_("E.i.r.p. (dBm)"), ("eirp_dbm",), figures=True),
     "margin": Column(_("Margin (dB)"), ("margin_db",), figures=True),
-    "verdict": Column(_("Verdict"), ("verdict",)),
 }
+# The list no longer shows the verdict, but links may still sort by it.
+_BY_VERDICT = {"verdict": Column(_("Verdict"), ("verdict",))}
 
 
 @requires(Role.VIEWER)
 def cells(request: HttpRequest) -> HttpResponse:
     chosen, context = _summary(request)
     sorting = Sorting(request, _COLUMNS, "site")
-    ids: Any = Listing(chosen, sorting, registered=context["total"])
+    order = Sorting(request, _COLUMNS | _BY_VERDICT, "site")
+    ids: Any = Listing(chosen, order, registered=context["total"], listed=context["listed"])
     page = Paginator(ids, _PAGE_ROWS).get_page(request.GET.get("page"))
-    shown = tuple(page)
-    rows = while_unchanged(("rows of cells", shown), lambda: _rows(shown))
-    context |= {"page": page, "rows": rows, "sorting": sorting}
+    context |= {"page": page, "rows": _rows(tuple(page)), "sorting": sorting}
     return render(request, "stations/list.html", context)
 
 
@@ -71,53 +71,39 @@ def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str
 def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     notice_changes()
     chosen = CellFilter(request.GET)
-    groups, open_questions, progress = while_unchanged(
-        "register", lambda: (_groups(), _open_questions(), overall_progress())
-    )
-    chosen.offer("country", {group[1] for group in groups})
-    chosen.offer("operator", {group[2] for group in groups})
+    groups = _groups(Cell.objects.all(), "country", "operator")
+    chosen.offer("country", {group[2] for group in groups})
+    chosen.offer("operator", {group[3] for group in groups})
+    total = sum(group[0] for group in groups)
+    # The counts follow every filter but the status, which they are there to choose.
+    others = chosen.without("status")
+    if chosen.fault or others.in_use:
+        groups = [] if chosen.fault else _groups(others.cells())
     counts: Counter[str] = Counter()
-    for verdict, *_others, count in groups:
-        counts[verdict] += count
+    for count, status, *_others in groups:
+        counts[status] += count
+    status = chosen.data.get("status")
     context = {
         "filter": chosen,
         "query": chosen.in_use.urlencode(),
-        "total": counts.total(),
-        "counts": _tiles(counts, **open_questions),
-        "run": progress,
-        "exceeding_in": {group[1] for group in groups if group[0] == Verdict.COORDINATE},
+        "total": total,
+        "listed": counts[status] if status else counts.total(),
+        "counted": counts.total(),
+        "counts": [(each, counts[each]) for each in CellStatus if counts[each]],
+        "run": overall_progress(),
+        "some_need_a_request": counts[CellStatus.NEEDS_REQUEST]
+        and status in (None, "", CellStatus.NEEDS_REQUEST),
     }
     return chosen, context
 
 
-def _groups() -> tuple[tuple[str, str, str, int], ...]:
-    columns = Cell.objects.values_list("verdict", "country", "operator")
-    return tuple(columns.annotate(cells=Count("*")))
-
-
-def _open_questions() -> dict[str, int]:
-    marginal = Cell.objects.filter(MARGINAL).aggregate(
-        marginal=Count("*"), accepted=Count("acceptance")
-    )
-    return marginal | {"in_doubt": cells_in_doubt().count()}
-
-
-def _tiles(
-    counts: Counter[str], *, marginal: int, accepted: int, in_doubt: int
-) -> list[tuple[str, object, int]]:
-    """The query, label and count of each. A marginal cell is not counted among the free."""
-    free = "verdict=free&marginal=false" if marginal else "verdict=free"
-    tiles = [
-        (free, Verdict.FREE.label, counts[Verdict.FREE] - marginal),
-        ("marginal=accepted", _("Accepted as free"), accepted),
-        ("marginal=unaccepted", _("Marginal"), marginal - accepted),
-        *((f"verdict={each}", each.label, counts[each]) for each in Verdict if each != "free"),
-        ("whose=in_doubt", _("Whose site?"), in_doubt),
-    ]
-    return [tile for tile in tiles if tile[2]]
+def _groups(cells: QuerySet[Cell], *columns: str) -> list[tuple[Any, ...]]:
+    """The count, the status and the named columns."""
+    grouped = cells.values("status", *columns).annotate(cells=Count("*"))
+    return list(grouped.values_list("cells", "status", *columns))
 
 
 def _rows(ids: Sequence[int]) -> list[Cell]:
     sortable = (name for column in _COLUMNS.values() for name in column.order)
-    by_id = Cell.objects.only(*sortable, *VERDICT_COLUMNS, *STATUS_COLUMNS).in_bulk(ids)
+    by_id = Cell.objects.only(*sortable, *STATUS_COLUMNS).in_bulk(ids)
     return [by_id[pk] for pk in ids if pk in by_id]

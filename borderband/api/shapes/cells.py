@@ -29,9 +29,13 @@ from stations.files.validation import validate_cell
 from stations.models import Acceptance, Cell, Check, CheckRun, Whose
 from stations.services.cell_history import LONGEST_REASON
 from stations.services.queue import CHUNK_CELLS
+from stations.services.statuses import asked_of
 from stations.standing import Standing
+from stations.status import CellStatus
 
 _STATE = (
+    "status", "status_text", "status_note", "request", "waiting_until", "covered_until",
+    "retired_on",
     "country", "whose", "verdict", "conclusion", "margin_db", "marginal", "acceptance", "basis",
     "failure", "standing",
 )  # fmt: skip
@@ -50,6 +54,18 @@ class AcceptanceShape(ModelOutput):
 
 
 class CellShape(ModelOutput):
+    status = serializers.ChoiceField(
+        CellStatus.choices, help_text="Only a cell that is free or coordinated may transmit."
+    )
+    status_text = serializers.CharField(
+        source="get_status_display", help_text="The status in words, as the pages state it."
+    )
+    status_note = serializers.CharField(
+        allow_blank=True, help_text="Why its request covers the changed cell, or why it does not."
+    )
+    request = serializers.CharField(
+        source="request_reference", allow_blank=True, help_text="The one that the status rests on."
+    )
     whose = serializers.ChoiceField(
         Whose.choices, allow_blank=True, help_text="Empty if the site's position alone says so."
     )
@@ -79,9 +95,15 @@ class CellShape(ModelOutput):
 class CellWithResult(CellShape):
     result = Result(allow_null=True, help_text="Null while the check is pending, or if it failed.")
     warnings = serializers.SerializerMethodField(help_text="On unusual values, by column.")
+    condition_in_words = serializers.SerializerMethodField(
+        help_text="A condition that has no values, which an engineer must confirm; or empty."
+    )
 
     class Meta(CellShape.Meta):
-        fields = (*CellShape.Meta.fields, "result", "warnings")
+        fields = (*CellShape.Meta.fields, "result", "warnings", "condition_in_words")
+
+    def get_condition_in_words(self, cell: Cell) -> str:
+        return asked.words if (asked := asked_of(cell)) else ""
 
     def get_warnings(self, cell: Cell) -> dict[str, str]:
         return validate_cell(cell.data).warnings
@@ -125,6 +147,16 @@ class SeenCell(Input):
 
 class AcceptanceReason(Input):
     reason = words(longest=LONGEST_REASON)
+
+
+class CellDecision(AcceptanceReason):
+    revision = seen_revision()
+
+
+class ConditionMet(CellDecision):
+    words = serializers.CharField(
+        required=False, help_text="The condition that you read. If it has changed, nothing is done."
+    )
 
 
 class Accepting(AcceptanceReason):

@@ -19,16 +19,17 @@ from stations.forms.filters import CellFilter
 from stations.models import Cell
 from stations.services.cells import add_cell, edit_cell, remove_cells
 from stations.services.checks import check_one
+from stations.services.confirmation import confirm_condition, withdraw_confirmation
 from stations.services.context import current_context
 from stations.services.fixes import fixes_among_neighbours
 from stations.services.marginal import accept_marginal, withdraw_acceptance
+from stations.services.retirement import bring_back_cells, retire_cells
 from stations.services.staleness import notice_changes
 from stations.services.whose import say_whose
-from stations.standing import with_standing
 
 
 def _shown() -> QuerySet[Any]:
-    return with_standing(Cell.objects.select_related("acceptance"))
+    return Cell.objects.select_related("acceptance")
 
 
 def _current(pk: int) -> Cell:
@@ -39,10 +40,10 @@ def _current(pk: int) -> Cell:
 
 @operation(Role.VIEWER, query=lambda given: CellFilter(given).form, lists=shapes.CellShape)
 def index(call: Call) -> QuerySet[Cell]:
-    """List the register's cells, with verdict and standing."""
+    """List the register's cells, with status, verdict and standing."""
     notice_changes()
     found = CellFilter(call.http.query_params).cells().order_by("pk")
-    # Only ids are counted and skipped; the standing is worked out for one page.
+    # Only ids are counted and skipped, since the table is wide.
     return _shown().filter(pk__in=call.page(found.values_list("pk", flat=True))).order_by("pk")
 
 
@@ -111,6 +112,37 @@ def whose(call: Call, id: int) -> Cell:
     """Say whose a site across the border is, for all of the operator's cells at that position."""
     ours, revision = call.data["whose"] == "ours", call.data["revision"]
     say_whose(cell=_current(id), ours=ours, revision=revision, actor=call.actor)
+    return _current(id)
+
+
+@operation(Role.ENGINEER, takes=shapes.CellDecision, gives=shapes.CellWithResult)
+def retire(call: Call, id: int) -> Cell:
+    """Retire a cell. It keeps its history, needs nothing and bears on no other.
+
+    It is taken out of any draft. The other Party is not told.
+    """
+    retire_cells(cell_ids=[_current(id).pk], actor=call.actor, **call.data)
+    return _current(id)
+
+
+@operation(Role.ENGINEER, takes=shapes.CellDecision, gives=shapes.CellWithResult)
+def bring_back(call: Call, id: int) -> Cell:
+    """Bring a retired cell back into use."""
+    bring_back_cells(cell_ids=[_current(id).pk], actor=call.actor, **call.data)
+    return _current(id)
+
+
+@operation(Role.ENGINEER, takes=shapes.ConditionMet, gives=shapes.CellWithResult)
+def confirm(call: Call, id: int) -> Cell:
+    """Confirm that a cell meets the condition in words on which it was agreed."""
+    confirm_condition(cell=_current(id), actor=call.actor, **call.data)
+    return _current(id)
+
+
+@operation(Role.ENGINEER, takes=shapes.AcceptanceReason, gives=shapes.CellWithResult)
+def unconfirm(call: Call, id: int) -> Cell:
+    """Withdraw the confirmation that a cell meets its condition in words."""
+    withdraw_confirmation(cell=_current(id), reason=call.data["reason"], actor=call.actor)
     return _current(id)
 
 
