@@ -26,7 +26,7 @@ _BY_OUTCOME = {
     Outcome.UNANSWERED: Standing.REQUESTED,
 }
 _COLUMNS = (
-    *("pk", "cell", "data", "outcome", "note", "suppressed"),
+    *("pk", "cell", "data", "outcome", "note", "condition_values", "suppressed"),
     *("request__reference", "request__status", "request__received_on", "request__ends_on"),
 )
 
@@ -69,7 +69,7 @@ def _asked(row: Any, pattern_digests: tuple[str, str]) -> Asked:
         standing = Standing.IN_DRAFT
     elif standing == Standing.REQUESTED and row["request__received_on"] is None:
         standing = Standing.UNDELIVERED
-    conditions = Conditions.from_dict(row.get("condition_values"))
+    conditions = Conditions.from_dict(row["condition_values"])
     in_words_alone = standing == Standing.CONDITIONAL and not conditions
     return Asked(
         assignment_id=row["pk"],

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -163,26 +163,23 @@ def take_clock(request: Request, course: Course) -> None:
 
 def _store_rulings(request: Request, course: Course) -> list[str]:
     """Returns every assignment's outcome."""
-    columns = "outcome", "outcome_on", "note", "suppressed", "voided"  # as in a `Ruling`
-    stored = request.assignments.values_list("pk", *columns)
     outcomes, changed = [], defaultdict(list)
-    for pk, *old in stored:
-        ruling = course.ruling_on(pk)
+    for row in request.assignments.values("pk", *Ruling().columns()):
+        ruling = course.ruling_on(pk := row.pop("pk"))
         outcomes.append(ruling.outcome)
-        if ruling != Ruling(*old):
+        if ruling.columns() != row:
             changed[ruling].append(pk)
     for new, ids in changed.items():
-        Assignment.objects.filter(pk__in=ids).update(
-            **dict(zip(columns, astuple(new), strict=True))
-        )
+        Assignment.objects.filter(pk__in=ids).update(**new.columns())
     return outcomes
 
 
 def _store_answers(request: Request, course: Course) -> date | None:
     """Returns the day of the first reply that counts."""
-    columns = "assignment_id", "outcome", "note", "answered_on", "mail_id", "counts", "recorded_at"
+    copied = "outcome", "note", "condition_values", "mail_id"
+    columns = "assignment_id", "answered_on", "counts", "recorded_at", *copied
     rows = [
-        (pk, it.entry.outcome, it.entry.note, it.day, it.entry.mail_id, counts, it.entry.entered_at)
+        (pk, it.day, counts, it.entry.entered_at, *(getattr(it.entry, name) for name in copied))
         for pk, record in sorted(course.records.items())
         for it in record.replies
         for counts in [record.is_answered and it.day is not None]
