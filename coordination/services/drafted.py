@@ -7,11 +7,12 @@ from coordination.models import Assignment
 from coordination.services.drafts import discard_draft, remove_from_draft
 from coordination.services.steps import locked
 from coordination.status import Status
-from office.access import Actor
+from office.access import Actor, Role
 
 
 def take_out_of_drafts(cell_ids: Sequence[int], actor: Actor) -> None:
     """A draft that would be left with no cell is discarded."""
+    actor.require(Role.ENGINEER)
     wanted, by_draft = set(cell_ids), defaultdict(list)
     drafted = Assignment.objects.filter(request__status=Status.DRAFT)
     for pk, cell_id, request_id in drafted.values_list("pk", "cell", "request"):
