@@ -1,6 +1,6 @@
 """The register as files: its cells, which import again unchanged, and their results."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -27,13 +27,12 @@ _OF_TEST = (
     "line", "signal", "field_dbuvm", "limit_dbuvm", "margin_db", "clause", "worst_latitude",
     "worst_longitude", "distance_km", "operator_arrangement",
 )  # fmt: skip
+_OF_STATUS = ("status_text", "status", "standing", "request", "waiting_until", "status_note")
+# New columns go last, since programs may read the others by position.
 _HEADER = (
     *_OF_CELL, *_OF_TEST, *_OF_RESULT, "checked_at", "findings", "assumptions", "accepted",
-    "conclusion",
+    "conclusion", *_OF_STATUS,
 )  # fmt: skip
-_OF_STATUS = ("status_text", "status", "standing", "request", "waiting_until", "status_note")
-# A program may read the CSV file by position, so new columns go last there.
-_CSV_HEADER, _XLSX_HEADER = (*_HEADER, *_OF_STATUS), (*_OF_STATUS, *_HEADER)
 _ROWS_AT_ONCE = 1000
 _Values = dict[str, Any]
 
@@ -95,11 +94,11 @@ def _test_values(test: TestResult) -> _Values:
     return dict(zip(_OF_TEST, values, strict=True))
 
 
-def _result_rows(cells: QuerySet[Cell], header: Sequence[str]) -> Iterator[list[Any]]:
+def _result_rows(cells: QuerySet[Cell]) -> Iterator[list[Any]]:
     """One row a test."""
     for values, tests in _results(cells):
         for test in tests or [{}]:
-            yield list(map((values | test).get, header))
+            yield list(map((values | test).get, _HEADER))
 
 
 def _features(cells: QuerySet[Cell]) -> Iterator[_Values]:
@@ -113,10 +112,10 @@ def _features(cells: QuerySet[Cell]) -> Iterator[_Values]:
 
 
 def _results_csv(cells: QuerySet[Cell]) -> Iterator[bytes]:
-    rows, heading = _result_rows(cells, _CSV_HEADER), table_csv(_CSV_HEADER, [])
+    rows, heading = _result_rows(cells), table_csv(_HEADER, [])
     yield heading
     while some := list(islice(rows, _ROWS_AT_ONCE)):
-        yield table_csv(_CSV_HEADER, some).removeprefix(heading)
+        yield table_csv(_HEADER, some).removeprefix(heading)
 
 
 _CSV = "text/csv; charset=utf-8"
@@ -124,9 +123,7 @@ EXPORTS = {
     "cells.csv": Export(_CSV, lambda cells: [cells_csv(_data(cells))]),
     "cells.xlsx": Export(XLSX_TYPE, lambda cells: [cells_xlsx(_data(cells))]),
     "results.csv": Export(_CSV, _results_csv),
-    "results.xlsx": Export(
-        XLSX_TYPE, lambda cells: [table_xlsx(_XLSX_HEADER, _result_rows(cells, _XLSX_HEADER))]
-    ),
+    "results.xlsx": Export(XLSX_TYPE, lambda cells: [table_xlsx(_HEADER, _result_rows(cells))]),
     "results.geojson": Export(
         "application/geo+json", lambda cells: geojson_lines(_features(cells))
     ),
