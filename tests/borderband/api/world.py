@@ -14,7 +14,8 @@ from interference.measurement_files import write_measurements
 from interference.services.reports import send_report
 from office.inputs import Upload
 from stations.files.writer import cells_csv
-from stations.models import CheckRun
+from stations.models import Cell, CheckRun
+from stations.services.confirmation import confirm_condition
 from stations.services.imports import start_import
 from tests.support import operators
 from tests.support.cells import cell_data
@@ -55,6 +56,9 @@ class World:
         self.sent, self.undelivered = desk.send("A", "B"), desk.send("C")
         record_undelivered(request=self.undelivered, reason="Never came.", actor=OFFICER)
         self.entry = retractable(self.undelivered).get()
+        desk.reply(desk.send("I", "J"), I="conditional", J="conditional")
+        self.unconfirmed, self.confirmed = Cell.objects.filter(cell__in=["I", "J"])
+        confirm_condition(cell=self.confirmed, revision=1, reason="Seen.", actor=OFFICER)
         self.corrected = desk.send("G")
         (self.overdue,) = enter_request(received_on=day(-60), named=["EE-8"], actor=OFFICER)
         slips = {each: [each.assignments.get().pk] for each in (self.corrected, self.overdue)}
