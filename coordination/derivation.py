@@ -13,6 +13,7 @@ from typing import Any
 
 from arrangements.arrangement import Periods
 from arrangements.clock import Clock
+from arrangements.conditions import Conditions
 from coordination.models import RequestEntry
 from coordination.status import COORDINATED, Outcome
 
@@ -28,6 +29,7 @@ class Ruling:
     note: str = ""
     suppressed: bool = False  # withdrawn after it was coordinated
     voided: bool = False  # entered by mistake
+    conditions: Conditions = field(default_factory=Conditions)
 
     def columns(self) -> dict[str, Any]:
         """As an `Assignment` stores it."""
@@ -37,6 +39,7 @@ class Ruling:
             "note": self.note,
             "suppressed": self.suppressed,
             "voided": self.voided,
+            "condition_values": self.conditions.to_dict(),
         }
 
 
@@ -148,7 +151,8 @@ class Course:
         if record.superseded and self._was_pending(record, record.superseded):
             return Ruling(Outcome.WITHDRAWN, record.superseded.day, record.superseded.note)
         if reply := record.reply_that_counts:
-            return Ruling(reply.entry.outcome, reply.day, reply.entry.note)
+            entry = reply.entry
+            return Ruling(entry.outcome, reply.day, entry.note, conditions=entry.conditions)
         return Ruling(Outcome.DEEMED, record.deemed_on) if record.deemed_on else Ruling()
 
     def _was_pending(self, record: Record, superseded: RequestEntry) -> bool:

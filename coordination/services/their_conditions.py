@@ -29,7 +29,7 @@ def breaches_of(request: Request, assignments: Iterable[Assignment]) -> dict[int
 
 def _registered(assignment_ids: list[int]) -> dict[int, Cell]:
     """A retired cell no longer transmits, so it breaks nothing."""
-    found = {}
+    found: dict[int, Cell] = {}
     for ids in batches(assignment_ids):
         links = RegisteredCell.objects.filter(assignment__in=ids, is_current=True)
         cell_ids = dict(links.values_list("assignment", "cell_id"))
