@@ -57,7 +57,7 @@ _TABLE = {
         """,
     },
     "coordination": {
-        (VIEWER, VIEWER): "list request poll archive assignment preview",
+        (VIEWER, VIEWER): "list request poll archive assignment offer preview",
         (VIEWER, OFFICER): "review",
         (ENGINEER, ENGINEER): "draft change remarks",
         (OFFICER, OFFICER): """
