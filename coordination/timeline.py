@@ -48,6 +48,8 @@ def _reminder(request: Request, by_key: dict[str, Term]) -> str:
     if request.reminded_on:
         text = _("Theirs came on %s") if request.is_incoming else _("Sent on %s")
         return text % date_format(request.reminded_on)
+    if request.ended_before_recording:
+        return _("None is recorded")
     if not request.is_running:
         return _("None came") if request.is_incoming else _("None was sent")
     if request.is_incoming:

@@ -5,6 +5,7 @@ import click
 
 from borderband.file_options import file_options
 from borderband.installation import installation
+from borderband.register_files import add_pattern_folder, patterns_option, warn
 from borderband.startup import BadInput
 from stations.files.limits import read_limited
 from stations.files.options import ReadOptions
@@ -19,11 +20,7 @@ if TYPE_CHECKING:
 @click.command("request")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--send", is_flag=True, help="Queue the request for sending.")
-@click.option(
-    "--patterns",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="First add this folder's antenna patterns, also those in ZIP files, to the library.",
-)
+@patterns_option
 @file_options
 def command(file: Path, send: bool, options: ReadOptions, patterns: Path | None = None) -> None:
     """Import and check a station file, and draft a request for our cells that need one.
@@ -39,49 +36,31 @@ def command(file: Path, send: bool, options: ReadOptions, patterns: Path | None 
         from office.wording import names
 
         if patterns:
-            _add_patterns(patterns)
+            add_pattern_folder(patterns)
         in_file = _checked_cells(file, options)
         draft_where_needed(cells=in_file, actor=COMMAND_LINE)
         drafted = drafts_of_just(in_file)
         for reason, cells in reasons_for(in_file).items():
             text = f"{names(cells, most=len(cells))}: {reason.text}"
             if reason.needs_attention:
-                _warn(f"left out: {text}")
+                warn(f"left out: {text}")
             else:
                 click.echo(f"Left out: {text}", err=True)
         for text in drafted.left_out:
-            _warn(f"left out: {text}")
+            warn(f"left out: {text}")
         if not drafted.requests:
             click.echo("No cell of ours in this file needs a new request.", err=True)
         for request in drafted.requests:
             review = review_draft(request)
             for item, lacking in review.missing.items():
-                _warn(f"{item} is not stated for {names(lacking)}.")
+                warn(f"{item} is not stated for {names(lacking)}.")
             for warning in review.warnings:
-                _warn(warning)
+                warn(warning)
             for note in review.notes:
                 click.echo(note, err=True)
             if send:
                 send_request(request=request, actor=COMMAND_LINE)
             click.echo(request.reference)
-
-
-def _add_patterns(folder: Path) -> None:
-    from office.access import COMMAND_LINE
-    from office.inputs import Upload
-    from office.wording import names
-    from stations.services.library import add_patterns
-
-    paths = [path for path in sorted(folder.rglob("*")) if path.is_file()]
-    try:
-        files = [Upload(path.name, path.read_bytes()) for path in paths]
-    except OSError as error:
-        raise BadInput(f"{error.filename} cannot be read: {error.strerror}.") from error
-    added = add_patterns(files=files, actor=COMMAND_LINE)
-    for fault in added.not_read:
-        _warn(f"not added to the library: {fault}")
-    if added.new_versions:
-        _warn(f"these patterns replace the library's: {names(added.new_versions)}.")
 
 
 def _checked_cells(file: Path, options: ReadOptions) -> "QuerySet[Cell]":
@@ -97,12 +76,8 @@ def _checked_cells(file: Path, options: ReadOptions) -> "QuerySet[Cell]":
     except FileError as error:
         raise BadInput(str(error)) from error
     for warning in imported.warnings:
-        _warn(str(warning))
+        warn(str(warning))
     notice_changes()
     cells = imported.cells.all()
     check_now(cells.filter(verdict__in=(Verdict.PENDING, Verdict.FAILED)))
     return cells
-
-
-def _warn(text: str) -> None:
-    click.echo(f"Warning: {text}", err=True)

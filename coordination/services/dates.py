@@ -8,11 +8,10 @@ from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
 from coordination.models import Request
-from coordination.services.deeming import holds, wait_for_officer
+from coordination.services.deeming import asked_at, holds, wait_for_officer
 from coordination.services.entries import Kind, course_of, enter
 from coordination.services.steps import (
     deemed_of,
-    first_mail,
     is_misaddressed,
     locked,
     log,
@@ -30,6 +29,7 @@ from correspondence.services.review import mark_reviewed
 from correspondence.services.sending import confirm_day
 from office.access import SWEEP, Actor, Role
 from office.errors import Refused
+from office.services.versions import in_force
 from office.wording import written
 
 
@@ -48,9 +48,13 @@ def correct_day_0(
     check_day_0(received_on, request.today)
     # A slip that made day 0 earlier would deem early, and ours cannot arrive before it exists.
     # A day 0 in the future came from a wrong clock, which has dated the mail wrongly too.
-    written_on = request.mail and day_of(first_mail(request).created_at, request.time_zone)
+    written_on = request.mail and day_of(asked_at(request), request.time_zone)
     if written_on and received_on < written_on and (old or date.min) <= request.today:
         raise Refused(_("The request had not been sent by then."), field="received_on")
+    if request.recorded_on and request.arrangement_key not in (
+        each.key for each in in_force(received_on)
+    ):
+        raise Refused(_("The arrangement was not in force on that day."), field="received_on")
     verb = "confirmed as" if received_on == old else "recorded as"
     if old not in (None, received_on):
         verb = f"corrected from {written(old)} to"

@@ -77,7 +77,7 @@ def _keep(pk: int, now: datetime) -> None:
     steps: list[Callable[[Request, datetime], None]] = [_follow_reading, _remind, _warn, deem]
     with transaction.atomic():
         request = locked(pk)
-        for step in steps:
+        for step in [deem] if request.ended_before_recording else steps:
             if request.is_running:
                 step(request, now)
 
@@ -96,7 +96,8 @@ def _follow_reading(request: Request, now: datetime) -> None:
 
 def _remind(request: Request, now: datetime) -> None:
     assert request.clock
-    unreminded = not (request.is_incoming or request.reminder_id)
+    # A reminder that went before the request was entered has a day, but no mail.
+    unreminded = not (request.is_incoming or request.reminder_id or request.clock.reminded_on)
     if unreminded and request.clock.reminder_is_due(now) and is_in_force(request):
         queue_reminder(request, SWEEP)
 

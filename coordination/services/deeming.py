@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from arrangements.clock import day_of
+from arrangements.clock import day_of, start_of
 from coordination.models import Assignment, Request, RequestEntry
 from coordination.services.entries import Kind, course_of, enter, enter_retractions
 from coordination.services.steps import (
@@ -51,13 +51,21 @@ def holds_by_mail(request: Request) -> list[str]:
 
 def silence_of(request: Request) -> tuple[datetime, datetime]:
     """From when to when a mail may be a reply in time to our request."""
-    return first_mail(request).created_at, running_clock(request).ends_at
+    return asked_at(request), running_clock(request).ends_at
+
+
+def asked_at(request: Request) -> datetime:
+    """The first moment at which the other Party may have had our request."""
+    if not request.recorded_on:
+        return first_mail(request).created_at
+    days_0 = request.entries.filter(kind__in=(Kind.RECEIVED, Kind.DAY_0))
+    return start_of(days_0.aggregate(first=Min("day"))["first"], request.time_zone)
 
 
 def period_of(pk: int) -> Period | None:
     """The silence that is being counted on our own request, while it runs."""
     request = Request.objects.get(pk=pk)
-    if not (request.mail and request.is_running):
+    if request.is_incoming or not request.is_running:
         return None
     since, until = silence_of(request)
     return Period(since=since, until=until, letter=request.mail)
@@ -72,7 +80,12 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
         )
     if all(each.key != request.arrangement_key for each in in_force(clock.ends_on)):
         yield "The arrangement is no longer in force on the last day."
-    if course.waits_for_officer:
+    if course.waits_for_officer and request.ended_before_recording:
+        yield (
+            "Its last day had passed when it was entered, and no outcome is recorded. An officer "
+            "must say what happened."
+        )
+    elif course.waits_for_officer:
         yield "A correction has made the deeming due, and no officer has let it go ahead."
     if request.is_incoming:
         yield from unconfirmed_changes(request)
@@ -106,6 +119,8 @@ def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
     enter(request, Kind.DEEMED, silent, day=clock.ends_on)
     settle(request)
     step = confirm_deeming(request, silent, actor, corrected=_confirmed_before(request, silent))
+    if request.ended_before_recording:
+        return
     cause = "We did not answer" if request.is_incoming else "No reply came"
     tell_staff(
         key=f"{request.key}:{step}",
@@ -136,11 +151,12 @@ def _hold(request: Request, reasons: str) -> None:
         text=reasons,
         url=request.get_absolute_url(),
         thread=request.key,
+        by_mail=not request.ended_before_recording,
     )
 
 
 def wait_for_officer(request: Request) -> None:
-    """If a correction has just made the deeming due, it waits for an officer's word."""
+    """A deeming that a correction or a past request has made due waits for an officer's word."""
     if request.is_running and running_clock(request).has_ended(timezone.now()):
         enter(request, Kind.WAIT, day=request.today)
         _hold(request, " ".join(holds(request)))
@@ -148,7 +164,7 @@ def wait_for_officer(request: Request) -> None:
 
 @transaction.atomic
 def let_deeming_go_ahead(*, request: Request, actor: Actor, revision: int | None = None) -> None:
-    """The officer's word on a deeming that a correction made due. Any other hold stays."""
+    """The officer's word on a deeming that waits for it. Any other hold stays."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     if not (request.is_running and course_of(request).waits_for_officer):

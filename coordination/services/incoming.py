@@ -87,7 +87,9 @@ def open_requests(
         )
         adopt(request, arrangement)
         request.save()
-        added = _add(request, replace(parcel, entries=entries), () if opened else stand_ins)
+        added = add_assignments(
+            request, replace(parcel, entries=entries), () if opened else stand_ins
+        )
         file_received(request, files, parcel)
         log(request, "received", f"Received, for {names(added)}.", actor, effective_on=received_on)
         note_findings(request, parcel, actor)
@@ -99,7 +101,7 @@ def open_requests(
     return opened
 
 
-def _add(request: Request, parcel: Parcel, named: Sequence[str]) -> list[Assignment]:
+def add_assignments(request: Request, parcel: Parcel, named: Sequence[str]) -> list[Assignment]:
     assignments = [Assignment(request=request, name=name) for name in named]
     for entry, old in with_predecessors(parcel, running_clock(request).received_on):
         assignment = Assignment(
@@ -202,7 +204,7 @@ def fill_in(request: Request, parcel: Parcel, files: Sequence[StoredFile], actor
     read = [UNREAD, *(each.cell.cell for each in parcel.entries)]
     stand_ins = unread_of(request).filter(name__in=read)
     Assignment.objects.filter(pk__in=list(stand_ins.values_list("pk", flat=True))).delete()
-    added = _add(request, parcel, ())
+    added = add_assignments(request, parcel, ())
     file_received(request, files, parcel)
     log(request, "file_read", f"Read from {names(files)}: {names(added) or 'nothing new'}.", actor)
     note_findings(request, parcel, actor)

@@ -12,3 +12,12 @@ def next_reference(prefix: str) -> str:
     counter.last += 1
     counter.save()
     return str(counter)
+
+
+@transaction.atomic
+def reserve_reference(reference: str) -> None:
+    """`next_reference` will give only later ones than this, which the office has used before."""
+    series, _, number = reference.rpartition("-")
+    counter, _created = Counter.objects.select_for_update().get_or_create(series=series)
+    counter.last = max(counter.last, int(number))
+    counter.save()
