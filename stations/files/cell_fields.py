@@ -68,9 +68,9 @@ CELL_FIELDS = (
           "frequency block|frequency range|block edges|frekvenču bloks|frekvenču diapazons|"
           "sagedusplokk|sagedusvahemik", units.FREQUENCY),
     Field("arfcn", "EARFCN or NR-ARFCN",
-          "earfcn|nr arfcn|earfcn nr arfcn|earfcn arfcn", units.COUNT,
-          "channel number|channel|kanāls|kanāla numurs|kanal|kanali number|"
-          "uarfcn|bcch|bcch arfcn", holds="the channel number of the block's centre"),
+          "earfcn|nr arfcn|earfcn nr arfcn|earfcn arfcn|uarfcn|bcch|bcch arfcn", units.COUNT,
+          "channel number|channel|kanāls|kanāla numurs|kanal|kanali number",
+          holds="the channel number of the block's centre"),
     Field("band", "Band's name",
           "frequency band|band name|freq band|operating band|band number|band indicator|"
           "freq band ind|freq band indicator|freq band indicator nr|josla|frekvenču josla|"

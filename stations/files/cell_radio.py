@@ -47,7 +47,12 @@ def read_carriers(table: Table) -> Carriers:
     with table.quietly():  # a band's name only fills in and checks
         bands = table.words("band", band_of)
     stated = table.words("technology", technology_of)
-    channels = _channels(table, "arfcn", stated)
+    # A GSM or UMTS channel's number would pass for an EARFCN, unless the band's name tells.
+    older = [
+        band.technology if band and band.technology in FIXED_WIDTHS_MHZ else None for band in bands
+    ]
+    numbered_as = [name or by_band for name, by_band in zip(stated, older, strict=True)]
+    channels = _channels(table, "arfcn", numbered_as)
     technologies = _technologies(table, stated, channels, bands)
     spacings_khz = table.numbers("scs_khz")
     _check_channels(table, channels, bands)

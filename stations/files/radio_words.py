@@ -23,6 +23,12 @@ _TECHNOLOGIES = {
     name: re.compile(rf"(?:[tf]dd?)?(?:{words})(?:{words}|{_BESIDE_A_FAMILY})*")
     for name, words in _FAMILIES.items()
 }
+_IN_A_BANDS_NAME = {
+    "NR": r"\bnr\b|\bn\d",
+    "LTE": r"lte|e-?utra",
+    "UMTS": r"umts|wcdma",
+    "GSM": r"gsm",
+}
 _BAND_NUMBER = re.compile(r"(?:band ?|\b[bn]|^)(\d{1,3})(?![\d.,]| ?[mg]hz)")
 _WIDTH_IN_BAND = re.compile(r"(?<![\d.,])(\d{1,3}(?:\.\d)?) ?mhz|^[bn]\d{1,3} (\d{1,3})$")
 _EMISSION = re.compile(r"(\d{0,3})([HKMG])(\d{0,3})")
@@ -55,11 +61,11 @@ def band_of(value: Value) -> Band:
     text = plain_text(value).lower().replace("_", " ")
     number, width = _BAND_NUMBER.search(text), _WIDTH_IN_BAND.search(text)
     width_mhz = float(width[1] or width[2]) if width else None
-    is_nr = re.search(r"\bnr\b|\bn\d", text)
+    named = (name for name, words in _IN_A_BANDS_NAME.items() if re.search(words, text))
     return Band(
         int(number[1]) if number and int(number[1]) < 300 else None,
         width_mhz if width_mhz and width_mhz <= 100 else None,
-        "NR" if is_nr else "LTE" if re.search(r"lte|e-?utra", text) else "",
+        next(named, ""),
     )
 
 

@@ -1,10 +1,10 @@
 """Reads a station file, in any form, into cells: for browser, API and command line."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import COLUMNS, CellData
@@ -16,6 +16,7 @@ from stations.files.cell_fields import CELL_FIELDS
 from stations.files.cell_power import Power, PowerSum, rows_needing_gain
 from stations.files.cell_radio import Carriers, read_carriers, read_ssb_frequency
 from stations.files.cell_rows import OutsideRow
+from stations.files.headers import Field
 from stations.files.heights import read_heights
 from stations.files.joins import join_sheets
 from stations.files.notice_reader import read_notices
@@ -92,6 +93,15 @@ class Reading:
         return problem_in(columns, field, self.rows[index], cause, self.origins)
 
 
+class MoreColumns(Protocol):
+    """Columns that a table has besides those of its cells."""
+
+    fields: Sequence[Field]
+
+    def read(self, table: Table) -> Sequence[Hashable]:
+        """Returns each row's group. A cell may stand once in each group."""
+
+
 def read_cells_file(
     path: Path,
     options: ReadOptions | None = None,
@@ -111,6 +121,7 @@ def read_cells(
     arrangements: Sequence[Arrangement] | None = None,
     patterns: PatternLibrary | None = None,
     unattended: bool = False,
+    more: MoreColumns | None = None,
 ) -> Reading:
     """All the cells, or a `FileError` with everything that is wrong or must be asked.
 
@@ -123,7 +134,8 @@ def read_cells(
         return _from_notices(content, name, options.operator.strip(), arrangements or [shipped()])
     if unattended:
         options = replace(options, hidden_rows="read", inactive_rows="read", unused_rows="skip")
-    table = read_table(content, name, CELL_FIELDS, options, join_sheets)
+    fields = (*CELL_FIELDS, *more.fields) if more else CELL_FIELDS
+    table = read_table(content, name, fields, options, join_sheets)
     with table.quietly():
         names = table.texts("cell")
     # The other Party's cells keep their names, in its own files and in our exports of them.
@@ -145,6 +157,8 @@ def read_cells(
         for index, values in enumerate(zip(*columns.values(), strict=True))
     ]
     apart = [cell_names.whereabouts(cell) for cell in cells] if namesakes else columns["operator"]
+    if more:
+        apart = list(zip(apart, more.read(table), strict=True))
     cell_names.check_repeats(table, columns["cell"], apart)
     table.finish()
     warnings = sorted(dict.fromkeys(table.warnings), key=lambda warning: warning.row or 0)

@@ -1,5 +1,7 @@
 """The workbook that a regulator hands to operators to fill in."""
 
+from collections.abc import Collection, Mapping
+
 from arrangements.cells import COLUMNS
 from stations.files.sheets import column_letters
 from stations.files.writer import add_sheet, book_bytes
@@ -57,17 +59,22 @@ _GUIDE = {
 }
 
 
-def template_xlsx() -> bytes:
+def template_xlsx(
+    more: Mapping[str, tuple[str, str]] | None = None, required: Collection[str] = ()
+) -> bytes:
+    """`more` are columns of text to put first, each with its meaning and an example."""
     from openpyxl import Workbook
     from openpyxl.worksheet.datavalidation import DataValidation
 
+    more = more or {}
+    columns, meanings = (*more, *COLUMNS), {**more, **_GUIDE}
     book = Workbook(write_only=True)
-    sheet = add_sheet(book, "Cells", COLUMNS, [], text_columns=_TEXTS)
+    sheet = add_sheet(book, "Cells", columns, [], text_columns=(*more, *_TEXTS))
     for name, choices in _CHOICES.items():
-        letters = column_letters(COLUMNS.index(name))
+        letters = column_letters(columns.index(name))
         rule = DataValidation("list", f'"{choices}"', sqref=f"{letters}2:{letters}1048576")
         sheet.data_validations.append(rule)
-    guide = ([name, name in _REQUIRED, *_GUIDE[name]] for name in COLUMNS)
+    guide = ([name, name in (*required, *_REQUIRED), *meanings[name]] for name in columns)
     header = ("Column (one row for each cell)", "Required", "Meaning", "Invented example")
     add_sheet(book, "Guide", header, guide, widths=(30, 10, 70, 20))
     return book_bytes(book)

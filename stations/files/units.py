@@ -75,7 +75,7 @@ FREQUENCY = Quantity(
         (4e8, 2.95e10, 1e-6),
     ),
 )
-BANDWIDTH = Quantity(_HERTZ, _by_range((1, 400, 1), (1400, 4e5, 1e-3), (1e6, 4e8, 1e-6)))
+BANDWIDTH = Quantity(_HERTZ, _by_range((0.2, 400, 1), (1400, 4e5, 1e-3), (1e6, 4e8, 1e-6)))
 
 _OTHER_SPELLINGS = {
     "m": "metres|meters|metre|meter|metri|metros|meetrit|meetrites",

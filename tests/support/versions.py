@@ -15,6 +15,12 @@ KEY = "lva-est-2300"
 FIRST = "2024-09-20"
 TODAY = date(2027, 2, 10)
 INVENTED = Path(__file__).parents[1] / "data" / "invented_arrangement.toml"
+# Invented arrangements of each kind, by the name of their folder.
+BANDS = {
+    folder.name: folder
+    for parent in ("bands", "cases/bands")
+    for folder in (INVENTED.parent / parent).iterdir()
+}
 CLAUSES = [
     f"{section}.{number}"
     for section, count in enumerate((10, 5, 6, 1, 2, 2), 1)
@@ -44,6 +50,10 @@ def revision(changes=None, *, version="2", day=date(2027, 3, 1)):
 
 def invented(changes=None):
     return edited(INVENTED.read_text("utf-8"), changes)
+
+
+def band(name, changes=None):
+    return edited((BANDS[name] / FILE_NAME).read_text("utf-8"), changes)
 
 
 def moved_border(degrees_south):
