@@ -57,13 +57,13 @@ _TABLE = {
         """,
     },
     "coordination": {
-        (VIEWER, VIEWER): "list request poll archive assignment offer preview",
+        (VIEWER, VIEWER): "list request poll archive past_template assignment offer preview",
         (VIEWER, OFFICER): "review",
         (ENGINEER, ENGINEER): "draft change remarks",
         (OFFICER, OFFICER): """
             enter send reply answer day_0 extend withdraw undelivered resend resend_reminder
             acknowledge their_reminder supply_file retract deem correction
-            void merge keep
+            void merge keep past past_one past_preview
         """,
     },
     "interference": {

@@ -89,6 +89,7 @@ def _requests(w):
     draft, sent, theirs = _of(w.draft), _of(w.sent), _of(w.theirs)
     why, of = {"reason": "As agreed."}, "requests/{reference}/"
     mail, entry = sent | _of(w.filing), {"received_on": TODAY, "file": THEIR_FILE}
+    past = {"values": {"request_number": "4-2/17", "sent_on": "2025-02-10"}}
     merging = {"into": w.modified.reference, "checked": True}
 
     def first(request):
@@ -101,6 +102,7 @@ def _requests(w):
         Line("GET requests/", VIEWER),
         Line("POST requests/", ENGINEER, {}, {"cells": [w.cell.pk]}),
         Line("POST requests/draft-needed/", ENGINEER, {}, {}),
+        Line("POST requests/record/", OFFICER, {}, {"file": STATION_FILE, "answers": past}),
         Line("POST requests/enter/", OFFICER, {}, entry, 201),
         Line(f"GET {of}", VIEWER, sent),
         Line(f"PATCH {of}", ENGINEER, draft, _seen(w.draft) | {"remarks": "Soon, please."}),
