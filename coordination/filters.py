@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from coordination.models import Assignment, Direction, Request
 from coordination.status import CLOCK_RUNNING, OPEN, Status
+from operators.services.spellings import spellings_of
 
 _GROUPS = {"open": OPEN, "running": CLOCK_RUNNING}
 
@@ -20,6 +21,7 @@ def search_requests(requests: QuerySet[Request], text: str) -> QuerySet[Request]
 
 class RequestFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label=_("Reference or cell"), method="by_text")
+    operator = django_filters.CharFilter(label=_("Operator"), method="by_operator")
     direction = django_filters.ChoiceFilter(choices=Direction.choices, empty_label=_("Both"))
     status = django_filters.ChoiceFilter(
         choices=[("open", _("Any open")), ("running", _("Clock running")), *Status.choices],
@@ -37,10 +39,16 @@ class RequestFilter(django_filters.FilterSet):
 
     class Meta:
         model = Request
-        fields = ["q", "direction", "status", "year"]
+        fields = ["q", "operator", "direction", "status", "year"]
 
     def by_text(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
         return search_requests(requests, text)
+
+    def by_operator(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
+        """The requests that hold a cell of this operator, under any of its names."""
+        named = Assignment.objects.order_by().values_list("operator", flat=True).distinct()
+        holding = Assignment.objects.filter(operator__in=spellings_of([text], named))
+        return requests.filter(pk__in=holding.values("request"))
 
     def by_status(self, requests: QuerySet[Request], name: str, status: str) -> QuerySet[Request]:
         return requests.filter(status__in=_GROUPS.get(status, [status]))
