@@ -53,6 +53,15 @@ class UploadForm(forms.Form):
     operator = _operator_field()
 
 
+class _IdsField(forms.Field):
+    """The values of some check boxes. The service says whether each was on offer."""
+
+    widget = forms.MultipleHiddenInput
+
+    def clean(self, value: Any) -> list[int]:
+        return [forms.IntegerField().clean(each) for each in value or () if each]
+
+
 class AnswersForm(forms.Form):
     """The reader's questions, and a choice for each column of the file."""
 
@@ -63,6 +72,10 @@ class AnswersForm(forms.Form):
     remember = forms.BooleanField(
         label=_("Remember my answers for this operator's later files"), required=False
     )
+    rename = _IdsField()
+    retire = _IdsField()
+    rename_all = forms.BooleanField(required=False)
+    retire_all = forms.BooleanField(required=False)
 
     def __init__(self, data: QueryDict | None, imported: Import) -> None:
         super().__init__(data, initial=imported.answers | {"revision": imported.revision})
@@ -149,6 +162,10 @@ class AnswersForm(forms.Form):
         self.fields[name] = forms.ChoiceField(
             choices=choices, initial=initial, widget=widget, required=False
         )
+
+    def offers_taken(self) -> dict[str, Any]:
+        names = ("rename", "retire", "rename_all", "retire_all")
+        return {name: self.cleaned_data[name] for name in names}
 
     def has_answers(self) -> bool:
         return self._given != ReadOptions(operator=self._given.operator)

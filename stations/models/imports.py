@@ -17,6 +17,7 @@ class ImportState(models.TextChoices):
     SAVING = "saving", _("Being saved")
     SAVED = "saved", _("Saved")
     DISCARDED = "discarded", _("Discarded")
+    UNDONE = "undone", _("Undone")
 
 
 class ImportStep(models.IntegerChoices):
@@ -49,6 +50,8 @@ class Import(Revised):
     changed_count = models.PositiveIntegerField(null=True)
     unchanged_count = models.PositiveIntegerField(null=True)
 
+    # The ids of the cells that the engineer chose to "rename" and to "retire", of those offered.
+    chosen = models.JSONField(default=dict)
     saved_by = models.CharField(max_length=420, blank=True)
     run = models.ForeignKey("CheckRun", models.SET_NULL, null=True, related_name="+")
     cells = models.ManyToManyField(Cell, related_name="imports")  # the unchanged ones too
@@ -83,8 +86,20 @@ class Import(Revised):
 
     @property
     def tone(self) -> str:
-        tones = {"unread": "bad", "preview": "warn", "saved": "good", "discarded": "plain"}
-        return tones.get(self.state, "busy")
+        tones = {"unread": "bad", "preview": "warn", "saved": "good"}
+        return tones.get(self.state, "busy" if self.state in WORKING else "plain")
+
+
+class ImportEffects(models.Model):
+    """What saving an import did to the register, so that it can be undone."""
+
+    imported = models.OneToOneField(Import, models.CASCADE, related_name="effects")
+    added = models.JSONField()  # the cells' ids
+    changed = models.JSONField()  # pairs of a cell's id and the old values of its changed columns
+    retired = models.JSONField()  # the cells' ids
+
+    def __str__(self) -> str:
+        return f"The effects of {self.imported}"
 
 
 class RememberedAnswers(models.Model):

@@ -10,6 +10,7 @@ from arrangements.context import Context
 from arrangements.regime import unsynchronised_blocks_for
 from office.wording import names
 from stations.models import Cell, Verdict, Whose
+from stations.models.cells import IN_USE, UNSYNCHRONISED_AT_BORDER
 from stations.services.comparison import Comparison, current_deriver
 from stations.services.context import Block, unsynchronised_in_use
 from stations.services.derived import Deriver
@@ -49,7 +50,7 @@ def _bearing(
     """An unsynchronised cell of theirs near the border makes ours on its block so too (1.9)."""
     saved = [*comparison.new, *(change.after for change in comparison.changed)]
     replaced = {change.cell_id for change in comparison.changed}
-    stored = Cell.objects.filter(unsynchronised_at_border=True, country=deriver.peer_party)
+    stored = Cell.objects.filter(UNSYNCHRONISED_AT_BORDER, country=deriver.peer_party)
     before = list(with_data(stored, "pk"))
     staying = [
         cell
@@ -106,7 +107,7 @@ def _our_synchronised_cells(
     saved: list[CellData], replaced: set[int], deriver: Deriver
 ) -> list[tuple[CellData, str]]:
     """As they would stand, each with the verdict that it has today."""
-    stored = Cell.objects.filter(country=deriver.party, synchronised=True).order_by("cell")
+    stored = Cell.objects.filter(IN_USE, country=deriver.party, synchronised=True).order_by("cell")
     rows = with_data(stored, "pk", "verdict")
     ours = [(cell, verdict) for cell, pk, verdict in rows if pk not in replaced]
     return ours + [

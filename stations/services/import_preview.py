@@ -5,18 +5,25 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
+from django.utils.translation import ngettext
+
 from arrangements.cells import CellData
+from office.wording import names
 from stations.files.problems import Column, FileError, Layout, Problem, Question
 from stations.files.reader import Reading
-from stations.models import Import
+from stations.models import Cell, Import
 from stations.models.imports import ImportState
 from stations.services.cell_history import shown
 from stations.services.comparison import Change, Comparison
 from stations.services.foresight import consequences_of
+from stations.services.import_offers import Offers, offers_for
+from stations.services.statuses import cover_lost_by
+from stations.status import CellStatus
 
 CELLS_SHOWN = 100  # of each kind
 SITES_SHOWN = 10_000
 OUTSIDE_SHOWN = 500
+_OFFERS_SHOWN = 500  # of each kind, and as many cells that lose their cover
 
 Fields = dict[str, Any]  # of an Import
 
@@ -27,13 +34,22 @@ def preview_of(reading: Reading, comparison: Comparison, overtaken: bool = False
     kinds = {"changed": changed, "new": comparison.new, "unchanged": comparison.unchanged}
     sites = _sites(kinds)
     columns = Counter(name for change in comparison.changed for name in change.columns)
-    consequences = consequences_of(comparison)
+    offers = offers_for(comparison)
+    lost = cover_lost_by([*comparison.changed, *offers.renames.values()])
+    losing = [change for change in comparison.changed if change.cell_id in lost]
+    consequences = [*consequences_of(comparison), *_still_retired(comparison)]
+    warnings = [*consequences, *_summaries(losing, offers)]
     preview = {
         "fingerprint": fingerprint(comparison),
         "overtaken": overtaken,
         "layout": asdict(reading.layout),
         "consequences": consequences,
-        "warnings": [asdict(each) for each in (*map(Problem, consequences), *reading.warnings)],
+        "warnings": [asdict(each) for each in (*map(Problem, warnings), *reading.warnings)],
+        "losing_cover_count": len(losing),
+        "losing_cover": [
+            _change(change) | {"why": lost[change.cell_id]} for change in losing[:_OFFERS_SHOWN]
+        ],
+        **_offers(offers, lost),
         "sums": [asdict(each) for each in reading.sums],
         "outside_count": len(reading.outside),
         "outside": [asdict(row) for row in reading.outside[:OUTSIDE_SHOWN]],
@@ -75,6 +91,67 @@ def layout_of(imported: Import) -> Layout:
 
 def questions_of(imported: Import) -> list[Question]:
     return [Question(**each) for each in imported.preview.get("questions", ())]
+
+
+def offered(offers: Offers) -> dict[str, list[list[int]]]:
+    """For each kind of offer, the cells' ids with all that must still hold when it is taken."""
+    return {
+        "rename": [[each.cell_id, each.revision, index] for index, each in offers.renames.items()],
+        "retire": [[row.pk, row.revision] for row in offers.missing],
+    }
+
+
+def _offers(offers: Offers, lost: dict[int, str]) -> Fields:
+    renames = list(offers.renames.values())
+    return {
+        "offered": offered(offers),
+        "renamed_count": len(renames),
+        "renamed": [
+            _change(each) | {"was": each.before.cell, "why": lost.get(each.cell_id, "")}
+            for each in renames[:_OFFERS_SHOWN]
+        ],
+        "missing_count": len(offers.missing),
+        "missing": [
+            {"id": row.pk, "cell": row.cell, "site": row.site, "status": row.status}
+            | {"status_label": str(CellStatus(row.status).label)}
+            for row in offers.missing[:_OFFERS_SHOWN]
+        ],
+    }
+
+
+def _summaries(losing: list[Change], offers: Offers) -> list[str]:
+    """The page has a table for each of these. The sentences also go into the list of warnings."""
+    found = []
+    if count := len(losing):
+        text = ngettext(
+            "This cell loses its cover: %s.", "These cells lose their cover: %s.", count
+        )
+        found.append(text % names(change.after.cell for change in losing))
+    if count := len(offers.renames):
+        text = ngettext("This cell seems renamed: %s.", "These cells seem renamed: %s.", count)
+        pairs = (f"{each.before.cell} → {each.after.cell}" for each in offers.renames.values())
+        found.append(text % names(pairs))
+    if count := len(offers.missing):
+        text = ngettext(
+            "The file omits this cell of the same operator: %s.",
+            "The file omits these cells of the same operator: %s.",
+            count,
+        )
+        found.append(text % names(row.cell for row in offers.missing))
+    return found
+
+
+def _still_retired(comparison: Comparison) -> list[str]:
+    listed = set(comparison.stored_ids.values())
+    retired = Cell.objects.exclude(retired_on=None).order_by("cell").values_list("pk", "cell")
+    if not (found := [name for pk, name in retired if pk in listed]):
+        return []
+    text = ngettext(
+        "The file lists a retired cell. It stays retired until you bring it back on its page: %s.",
+        "The file lists retired cells. Each stays retired until you bring it back on its page: %s.",
+        len(found),
+    )
+    return [text % names(found)]
 
 
 def _change(change: Change) -> dict[str, Any]:

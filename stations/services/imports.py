@@ -1,7 +1,7 @@
 """A station file's way into the register: upload, preview, answers, and saving all or nothing."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -18,12 +18,13 @@ from office.errors import Conflict, Refused
 from office.jobs import claim, enqueue, unclaimed
 from office.services.files import store
 from office.services.history import record
+from office.wording import names
 from stations.files import limits
 from stations.files.options import ReadOptions
 from stations.files.problems import FileError, Problem
 from stations.files.reader import Reading
 from stations.models import Import
-from stations.models.imports import OPEN, WORKING, ImportState, ImportStep
+from stations.models.imports import OPEN, WORKING, ImportEffects, ImportState, ImportStep
 from stations.services.cells import Saved, save_cells
 from stations.services.comparison import Comparison, compare_cells
 from stations.services.import_answers import (
@@ -31,7 +32,9 @@ from stations.services.import_answers import (
     read_for_register,
     remember_answers,
 )
-from stations.services.import_preview import fingerprint, preview_of, unread_of
+from stations.services.import_offers import offers_for, with_renames
+from stations.services.import_preview import fingerprint, offered, preview_of, unread_of
+from stations.services.retirement import retire_cells
 from stations.services.rows import insert_rows
 
 logger = logging.getLogger(__name__)
@@ -49,7 +52,7 @@ def import_file(
 
     def keep(saved: Saved) -> None:
         _record_upload(imported, actor)
-        _record_saved(imported, saved, actor)
+        _record_saved(imported, comparison, saved, actor)
 
     vars(imported).update(preview_of(reading, comparison))
     save_cells(comparison=comparison, actor=actor, source=imported.file.name, then=keep)
@@ -88,16 +91,41 @@ def read_again(
 
 @transaction.atomic
 def confirm_import(
-    *, imported: Import, revision: int, actor: Actor, remember: bool = False
+    *,
+    imported: Import,
+    revision: int,
+    actor: Actor,
+    remember: bool = False,
+    rename: Collection[int] = (),
+    retire: Collection[int] = (),
+    rename_all: bool = False,
+    retire_all: bool = False,
 ) -> None:
-    """Has what the preview of that revision showed saved in the background."""
+    """Has what the preview of that revision showed saved in the background.
+
+    `rename` and `retire` take up the preview's offers, by the ids of the cells in the register.
+    """
     _take_open(imported, revision, actor)
     if imported.state != ImportState.PREVIEW:
         raise Refused(_("The file has errors or open questions, so nothing can be saved."))
     if remember:
         remember_answers(imported=imported, actor=actor)
+    imported.chosen = {
+        "rename": _of_those_offered(imported, "rename", rename, rename_all),
+        "retire": _of_those_offered(imported, "retire", retire, retire_all),
+    }
     imported.saved_by = actor.name
     _queue(imported, ImportState.SAVING)
+
+
+def _of_those_offered(
+    imported: Import, kind: str, cell_ids: Collection[int], every: bool
+) -> list[int]:
+    on_offer = {offer[0] for offer in imported.preview.get("offered", {}).get(kind, ())}
+    if others := sorted(set(cell_ids) - on_offer):
+        text = _("The preview does not offer that for the cells with these ids: %s.")
+        raise Refused(text % names(others), field=kind)
+    return sorted(on_offer if every else set(cell_ids))
 
 
 @transaction.atomic
@@ -143,7 +171,7 @@ def _work(imported: Import) -> None:
     comparison = _compared(reading, imported.file.name)
     if saving and fingerprint(comparison) == imported.preview["fingerprint"]:
         try:
-            _save(imported, comparison)
+            _save(imported, _as_chosen(imported, comparison))
             return
         except Conflict:
             comparison = _compared(reading, imported.file.name)
@@ -162,6 +190,19 @@ def _compared(reading: Reading, name: str) -> Comparison:
     return comparison
 
 
+def _as_chosen(imported: Import, comparison: Comparison) -> Comparison:
+    """With the chosen renames. It is a conflict if a chosen offer is no longer what was shown."""
+    if not any(imported.chosen.values()):
+        return comparison
+    offers = offers_for(comparison)
+    for kind, now in offered(offers).items():
+        chosen = set(imported.chosen[kind])
+        shown = {tuple(each) for each in imported.preview["offered"][kind] if each[0] in chosen}
+        if not shown <= set(map(tuple, now)):
+            raise Conflict("The offers have changed.")
+    return with_renames(comparison, offers, set(imported.chosen["rename"]))
+
+
 def _save(imported: Import, comparison: Comparison) -> None:
     actor = Actor(imported.saved_by, Role.ENGINEER)  # the role was held when they confirmed
 
@@ -169,7 +210,10 @@ def _save(imported: Import, comparison: Comparison) -> None:
         # A copy, so that `imported` keeps the revision under which this worker may report a fault.
         stored = Import(pk=imported.pk)
         stored.revise(imported.revision)  # or a worker whose claim ran out would save it twice
-        _record_saved(stored, saved, actor)
+        if retired := stored.chosen.get("retire"):
+            reason = f"The operator's list {imported.file.name} no longer has it."
+            retire_cells(cell_ids=retired, reason=reason, actor=actor)
+        _record_saved(stored, comparison, saved, actor)
 
     _reach(imported, ImportStep.SAVING)
     save_cells(comparison=comparison, actor=actor, source=imported.file.name, then=keep)
@@ -186,7 +230,8 @@ def _record_upload(imported: Import, actor: Actor) -> None:
     record(subject=imported.key, action="import_uploaded", text=text, actor=actor)
 
 
-def _record_saved(imported: Import, saved: Saved, actor: Actor) -> None:
+def _record_saved(imported: Import, comparison: Comparison, saved: Saved, actor: Actor) -> None:
+    imported.new_count, imported.changed_count = len(comparison.new), len(comparison.changed)
     imported.state, imported.saved_by, imported.run = ImportState.SAVED, actor.name, saved.run
     imported.claimed_until = None
     imported.save()
@@ -196,7 +241,25 @@ def _record_saved(imported: Import, saved: Saved, actor: Actor) -> None:
         f"Saved: {imported.new_count:,} new, {imported.changed_count:,} changed and "
         f"{imported.unchanged_count:,} unchanged cells."
     )
+    for kind, label in (("rename", "Renamed"), ("retire", "Retired")):
+        if ids := imported.chosen.get(kind):
+            text += f" {label}: {len(ids):,}."
+    _keep_effects(imported, comparison, saved)
     record(subject=imported.key, action="import_saved", step="saved", text=text, actor=actor)
+
+
+def _keep_effects(imported: Import, comparison: Comparison, saved: Saved) -> None:
+    stored = set(comparison.stored_ids.values())
+    changed = []
+    for change in comparison.changed:
+        before = change.before.to_dict()
+        changed.append((change.cell_id, {name: before[name] for name in change.columns}))
+    ImportEffects.objects.create(
+        imported=imported,
+        added=[pk for pk in saved.cell_ids if pk not in stored],
+        changed=changed,
+        retired=imported.chosen.get("retire", []),
+    )
 
 
 def _take_open(imported: Import, revision: int, actor: Actor) -> None:

@@ -8,7 +8,16 @@ from rest_framework import serializers
 
 from borderband.api.shapes.cells import CheckRunShape, Columns
 from borderband.api.shapes.common import FileShape, Seen
-from borderband.api.shapes.fields import Input, ModelOutput, Output, UploadField, texts, words
+from borderband.api.shapes.fields import (
+    MOST_IDS,
+    Input,
+    ModelOutput,
+    Output,
+    UploadField,
+    identifier,
+    texts,
+    words,
+)
 from stations.files.options import CHOICES, ReadOptions
 from stations.files.validation import MAX_TEXT
 from stations.models import Import
@@ -72,6 +81,19 @@ class Saving(Seen):
     )
 
 
+def _ids_out_of(offers: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=identifier(), required=False, max_length=MOST_IDS, help_text=f"Ids out of `{offers}`."
+    )
+
+
+class SavingWithOffers(Saving):
+    rename = _ids_out_of("renamed")
+    retire = _ids_out_of("missing")
+    rename_all = serializers.BooleanField(default=False, help_text="All that seem renamed.")
+    retire_all = serializers.BooleanField(default=False, help_text="All that are missing.")
+
+
 class Rereading(Saving):
     answers = Answers(help_text="They replace the earlier ones.")
 
@@ -131,6 +153,22 @@ class ChangedCell(Output):
     steps = serializers.ListField(child=texts(), help_text="Each is: column, before, after.")
 
 
+class CellLosingCover(ChangedCell):
+    why = serializers.CharField()
+
+
+class RenamedCell(ChangedCell):
+    was = serializers.CharField(help_text="Its name in the register.")
+    why = serializers.CharField(help_text="Why it would lose its cover even so, or empty.")
+
+
+class MissingCell(Output):
+    id = serializers.IntegerField()
+    cell = serializers.CharField()
+    site = serializers.CharField()
+    status = serializers.CharField()
+
+
 class ImportShape(ModelOutput):
     file = FileShape()
     step = serializers.SerializerMethodField(help_text="How far reading or saving has got.")
@@ -159,6 +197,27 @@ class ImportWithPreview(ImportShape):
     changed = ChangedCell(
         many=True, source="preview.changed", default=list, help_text="The first 100."
     )
+    losing_cover_count = serializers.IntegerField(source="preview.losing_cover_count", default=0)
+    losing_cover = CellLosingCover(
+        many=True,
+        source="preview.losing_cover",
+        default=list,
+        help_text="Cells that are coordinated or requested, and would not be. The first 500.",
+    )
+    renamed_count = serializers.IntegerField(source="preview.renamed_count", default=0)
+    renamed = RenamedCell(
+        many=True,
+        source="preview.renamed",
+        default=list,
+        help_text="Cells of the register that the file seems to give a new name. The first 500.",
+    )
+    missing_count = serializers.IntegerField(source="preview.missing_count", default=0)
+    missing = MissingCell(
+        many=True,
+        source="preview.missing",
+        default=list,
+        help_text="The operator's other cells that the file does not list. The first 500.",
+    )
     sums = PowerSumShape(
         many=True, source="preview.sums", default=list, help_text="For a few rows."
     )
@@ -180,5 +239,6 @@ class ImportWithPreview(ImportShape):
         fields = (
             *ImportShape.Meta.fields, "answers", "recalled_for", "problems", "warnings",
             "questions", "columns", "sheets", "new", "changed", "overtaken", "sums",
-            "outside_count", "outside",
+            "outside_count", "outside", "losing_cover_count", "losing_cover", "renamed_count",
+            "renamed", "missing_count", "missing",
         )  # fmt: skip

@@ -47,12 +47,13 @@ def answer(call: Call, id: int) -> Import:
     return _import(id)
 
 
-@operation(Role.ENGINEER, takes=shapes.Saving, gives=shapes.ImportWithPreview, status=202)
+@operation(Role.ENGINEER, takes=shapes.SavingWithOffers, gives=shapes.ImportWithPreview, status=202)
 def save(call: Call, id: int) -> Import:
     """Save what the preview shows, all or nothing.
 
     This runs in the background. The state becomes `saved`, and `run` then counts the checks. If the
-    register changed meanwhile, the state is `preview` again and `overtaken` is true.
+    register changed meanwhile, the state is `preview` again and `overtaken` is true. No cell is
+    renamed or retired unless you ask for it.
     """
     imports.confirm_import(imported=_import(id), actor=call.actor, **call.data)
     return _import(id)
