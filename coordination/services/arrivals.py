@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -10,10 +11,11 @@ from arrangements.clock import day_of
 from coordination.answer_files import read_answer
 from coordination.models import Assignment, Document, Proposal, Request
 from coordination.references import REMINDER, references_of
+from coordination.services.deeming import asked_at
 from coordination.services.entries import Kind, enter
 from coordination.services.incoming import IS_THE_REQUEST
 from coordination.services.recognition import parcel_in
-from coordination.services.steps import deemed_of, first_mail, locked, log, settle
+from coordination.services.steps import deemed_of, locked, log, settle
 from coordination.services.their_changes import ended_by
 from coordination.status import PENDING, Decision, Outcome
 from correspondence.models import Filing, IncomingMail
@@ -74,8 +76,10 @@ def _pass_to_modifications(request: Request, mail: IncomingMail) -> None:
         assignments__supersedes__isnull=False,
         assignments__outcome__in=(*PENDING, Outcome.DEEMED),
     )
-    for modification in later.filter(pk__gt=request.pk).distinct():
-        if mail.arrived_at >= first_mail(modification).created_at.replace(microsecond=0):
+    # A past request may have been entered after one that was sent later.
+    is_later = Q(pk__gt=request.pk) | Q(received_on__gt=request.received_on or date.max)
+    for modification in later.filter(is_later).distinct():
+        if mail.arrived_at >= asked_at(modification).replace(microsecond=0):
             file_mail(mail, modification.key)
 
 

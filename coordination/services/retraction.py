@@ -1,6 +1,7 @@
 """Taking back what a person entered. The request is then as if it had never been entered."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from django.db import transaction
 from django.db.models import Max, Q, QuerySet
@@ -103,7 +104,9 @@ def _check_not_requested_again(request: Request, entries: Sequence[RequestEntry]
     cells = [
         it.assignment.cell_id for it in entries if it.assignment and it.kind == Kind.WITHDRAWAL
     ]
-    later = Assignment.objects.filter(cell__in=cells, request__gt=request.pk)
+    is_later = Q(request__gt=request.pk, request__recorded_on=None)
+    is_later |= Q(request__received_on__gt=request.received_on or date.max)
+    later = Assignment.objects.filter(is_later, cell__in=cells)
     later = later.exclude(outcome=Outcome.WITHDRAWN).exclude(request__status=Status.DRAFT)
     if again := later.first():
         message = _("%(cell)s has been requested again in %(request)s, so its withdrawal stays.")

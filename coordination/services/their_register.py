@@ -52,9 +52,9 @@ class _TheirCell:
 
     @property
     def is_newly_coordinated(self) -> bool:
-        """The assignment that stands is later than any that has stood before."""
-        standing = self.standing
-        return standing is not None and all(it.assignment_id < standing.pk for it in self.links)
+        """The assignment that stands has not been in the register before."""
+        registered = {link.assignment_id for link in self.links if link.cell_id}
+        return self.standing is not None and self.standing.pk not in registered
 
     def is_at(self, cell: CellData) -> bool:
         return any(
