@@ -19,6 +19,7 @@ from office.access import COMMAND_LINE
 from office.models import Event, Role, User
 from stations.models import Cell
 from stations.services.checks import check_now
+from stations.services.statuses import refresh_statuses
 
 _OURS = Cell.objects.filter(country="LVA", verdict="coordinate").select_related("latest_check")
 _RUNNING_SHARE = 5  # one in five, and a quarter of those are the other Party's
@@ -57,6 +58,7 @@ def fill_requests(count: int) -> str:
         ),
         batch_size=1000,
     )
+    refresh_statuses([cell.pk for cell in cells])
     Event.objects.bulk_create(
         Event(subject=request.key, action="invented", text="An entry.", actor="the benchmark")
         for request in requests

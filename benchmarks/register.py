@@ -27,8 +27,8 @@ PAGES = (
     "/cells/?q=site+123",
     "/cells/?q=nowhere",
     "/cells/?verdict=coordinate&country=LVA&technology=NR",
-    "/cells/?standing=needing",
-    "/cells/?standing=needing&sort=margin",
+    "/cells/?status=needs_request",
+    "/cells/?status=needs_request&sort=margin",
     "/cells/?standing=deemed",
     "/cells/map/",
     "/cells/map/points/?view=21,56,28,59",
@@ -48,6 +48,7 @@ def fill(folder: Path, count: int) -> None:
     from stations.services.cells import save_cells
     from stations.services.checks import check_now
     from stations.services.comparison import compare_cells
+    from stations.services.statuses import refresh_statuses
 
     cells = read_cells_file(write_cells(folder / "cells.csv", count)).cells
     ids = save_cells(comparison=compare_cells(cells), actor=COMMAND_LINE).cell_ids
@@ -59,6 +60,7 @@ def fill(folder: Path, count: int) -> None:
                 name: getattr(cell, name) for name in ("verdict", "margin_db", "latest_check")
             }
             Cell.objects.filter(pk__in=ids[CHECKED + number :: CHECKED]).update(**shared)
+        refresh_statuses(ids)
     connection.cursor().execute("VACUUM")
     connection.cursor().execute("ANALYZE")
 

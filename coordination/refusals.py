@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from django.utils import timezone
+
 from arrangements.coverage import covers
 from coordination.models import Assignment, Direction, Request, RequestEntry
 from coordination.status import COORDINATED, Outcome
-from stations.services.patterns import PATTERN_COLUMNS
+from stations.services.cover import Fitter, Version
 
 
 @dataclass(frozen=True)
@@ -38,32 +40,37 @@ def refusals_of(
         if reply := last_replies.get(each.pk):  # these copies are only read, never saved
             each.outcome, each.outcome_on, each.note = reply.outcome, reply.day, reply.note
         by_cell[each.cell_id].append(each)
-    refusals = defaultdict(list)
+    refusals, fitter = defaultdict(list), Fitter(timezone.localdate())
     for assignment in assignments:
-        if refusal := _refusal(assignment, by_cell[assignment.cell_id]):
+        if refusal := _refusal(assignment, by_cell[assignment.cell_id], fitter):
             refusals[refusal].append(assignment)
     return refusals
 
 
-def _refusal(asked: Assignment, latest_first: list[Assignment]) -> Refusal | None:
-    """A refusal stands against the same values, and against the same with more power.
+def _refusal(asked: Assignment, latest_first: list[Assignment], fitter: Fitter) -> Refusal | None:
+    """A refusal stands against the same field, and against a higher one.
 
     It no longer stands once the other Party has accepted those values in a later request.
     """
     for old in latest_first:
-        if old.outcome in COORDINATED and _includes(old, asked):
+        if old.outcome in COORDINATED and _includes(old, asked, fitter):
             return None
-        if old.outcome == Outcome.REFUSED and _includes(asked, old):
+        if old.outcome == Outcome.REFUSED and _includes(asked, old, fitter):
             assert old.outcome_on
-            louder = not _includes(old, asked)
+            louder = not _includes(old, asked, fitter)
             return Refusal(old.request.reference, old.outcome_on, old.note, louder)
     return None
 
 
-def _includes(one: Assignment, other: Assignment) -> bool:
-    """Whether the other is the same cell with the same antenna patterns, at no more power."""
-    same_patterns = not (one.result and other.result) or all(
-        one.result["settings"].get(column) == other.result["settings"].get(column)
-        for column in PATTERN_COLUMNS
-    )
-    return same_patterns and covers(one.frozen, other.frozen)
+def _includes(one: Assignment, other: Assignment, fitter: Fitter) -> bool:
+    """Whether the one, with any conditions applied, covers the other."""
+    if not (one.result and other.result):
+        return covers(one.as_agreed, other.as_agreed)
+    # A field under every level would pass any test that looks only at what is over one.
+    everywhere = other.result["verdict"] == "free"
+    return fitter.includes(_version(one), _version(other), everywhere=everywhere)
+
+
+def _version(assignment: Assignment) -> Version:
+    used = assignment.result["settings"] if assignment.result else {}
+    return Version(assignment.as_agreed, (used.get("pattern") or "", used.get("ssb_pattern") or ""))

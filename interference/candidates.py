@@ -18,8 +18,10 @@ from interference.models import Complaint
 from interference.past import Past
 from stations.models import Cell
 from stations.services.patterns import PATTERN_COLUMNS
+from stations.status import CellStatus
 
 MOST_NEAREST = 150
+_SILENT_ON_COVER = (CellStatus.CHECKING, CellStatus.RETIRED)
 _MOST_BY_PCI = 30
 _EDGE_MHZ = 1e-6  # blocks that only touch share nothing
 
@@ -59,15 +61,21 @@ class Candidate:
 
     @property
     def covered(self) -> bool:
-        """Not if the cell has changed, nor if one of its patterns has got a new version."""
+        """As the register has it for a cell of ours with today's values.
+
+        Any other cell must have the agreed values or less power, and the agreed patterns.
+        """
         if self.coordinated is None:
             return False
+        ours = self.registered if self.coordinated.cell_id else None
+        if ours and ours.data == self.data and ours.status not in _SILENT_ON_COVER:
+            return ours.status == CellStatus.COORDINATED
         agreed = self.coordinated.checked.settings if self.coordinated.checked else {}
         for column in PATTERN_COLUMNS if self.registered else ():
             digest = getattr(self.registered, f"{column}_digest")
             if digest and agreed.get(column) and digest != agreed[column]:
                 return False
-        return covers(self.coordinated.frozen, self.data)
+        return covers(self.coordinated.as_agreed, self.data)
 
     @property
     def requested(self) -> Assignment | None:

@@ -24,7 +24,7 @@ _Patterns = tuple[str, str]  # the digests of the data channel's pattern and of 
 
 
 @dataclass(frozen=True)
-class _Version:
+class Version:
     """A cell's values, with the content of its patterns."""
 
     data: CellData
@@ -46,7 +46,7 @@ class Fitter:
         if not checked and (cell.pattern or cell.ssb_pattern):
             return Fit(None)  # only its check shows which files these names now mean
         try:
-            old, new = _Version(asked.agreed, asked.pattern_digests), self._version(cell)
+            old, new = Version(asked.agreed, asked.pattern_digests), self._version(cell)
             refused = asked.standing == Standing.REFUSED
             cover = _by_values(old, new, refused=refused)
             if cover is None and checked:
@@ -61,6 +61,16 @@ class Fitter:
             return Fit(Cover(False, why))
         confirmed = bool(asked.words) and confirmation == self.confirmation_of(asked, cell)
         return Fit(cover, confirmed=confirmed)
+
+    def includes(self, outer: Version, inner: Version, *, everywhere: bool = False) -> bool:
+        """Whether a coordination of the one would cover the other. False if that is not known."""
+        if is_another_station(outer.data, inner.data):
+            return False
+        try:
+            cover = _by_values(outer, inner, refused=False)
+            return (cover or self._by_fields(outer, inner, everywhere=everywhere)).kept
+        except (CheckError, Refused):
+            return False
 
     def confirmation_of(self, asked: Asked, cell: CellData) -> str:
         """An engineer confirms these words for these values. A change of either ends that."""
@@ -87,13 +97,13 @@ class Fitter:
         arrangement = self._arrangements.arrangement_for(cell)
         return asked.conditions.broken_by(cell, self._today, arrangement)
 
-    def _version(self, cell: CellData) -> _Version:
+    def _version(self, cell: CellData) -> Version:
         if not (cell.pattern or cell.ssb_pattern):
-            return _Version(cell, ("", ""))
+            return Version(cell, ("", ""))
         data, ssb = patterns_of(cell, self._context)
-        return _Version(cell, (data.digest if data else "", ssb.digest if ssb else ""))
+        return Version(cell, (data.digest if data else "", ssb.digest if ssb else ""))
 
-    def _by_fields(self, old: _Version, new: _Version, *, everywhere: bool = False) -> Cover:
+    def _by_fields(self, old: Version, new: Version, *, everywhere: bool = False) -> Cover:
         key = _digest(old, new, everywhere, self._footing.basis_of(new.data))
         if stored := CoverTest.objects.filter(key=key).first():
             return Cover(stored.kept, stored.why)
@@ -106,7 +116,7 @@ class Fitter:
         return cover
 
 
-def _by_values(old: _Version, new: _Version, *, refused: bool) -> Cover | None:
+def _by_values(old: Version, new: Version, *, refused: bool) -> Cover | None:
     """None if only the fields can tell."""
     if old.patterns != new.patterns or not covers(old.data, new.data):
         return None

@@ -51,3 +51,18 @@ def test_an_engineer_accepts_marginal_cells_and_says_whose_a_site_is(page, live_
     page.get_by_role("button", name="It is ours").click()
     page.get_by_role("button", name="Draft a request").wait_for()
     assert Cell.objects.get(cell="over").country == "LVA"
+
+
+def test_on_a_phone_the_status_shows_without_scrolling_and_cells_are_retired(page, live_server):
+    register(cell_data(cell="A-LONG-NAME-OF-A-CELL-WITH-NO-SPACES-2300-1"), marginal(cell="B"))
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(f"{live_server.url}/cells/")
+    boxes = [badge.bounding_box() for badge in page.locator("tbody .badge").all()]
+    assert len(boxes) == 2 and all(box["x"] + box["width"] <= 378 for box in boxes)
+    page.screenshot(path="/tmp/status_390.png", full_page=True)
+    page.get_by_label("Select all on this page").check()
+    page.get_by_role("button", name="Retire…").click()
+    page.get_by_label("Reason").fill("Dismantled.")
+    assert_usable(page)
+    page.get_by_role("button", name="Retire", exact=True).click()
+    page.get_by_role("link", name="2 Retired").wait_for()

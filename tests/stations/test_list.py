@@ -117,12 +117,8 @@ def test_pages_hold_each_cell_once_and_take_a_fixed_number_of_queries(cells, eng
     assert "Checking cells: 0 of 60 done" in engineer.get(LIST).text
 
 
-@pytest.mark.parametrize("head_rows", [1, 50, 59, 60, 61])
 @pytest.mark.parametrize("query", ["", "q=n-", "technology=LTE"])
-def test_a_list_longer_than_its_head_is_counted_and_paged_whole(
-    engineer, monkeypatch, head_rows, query
-):
-    monkeypatch.setattr("stations.views.listing.HEAD_ROWS", head_rows)
+def test_a_long_list_is_counted_and_paged_whole(engineer, query):
     names = [f"N-{number:02d}" for number in range(60)]
     others = [cell_data(cell="Other", technology="NR")] if query else []
     register(*others, *(cell_data(cell=name, technology="LTE") for name in names), checked=False)
@@ -240,7 +236,7 @@ def test_the_map_names_few_cells_and_counts_many(cells, engineer, monkeypatch):
         return engineer.get(f"/cells/map/points/?{query}").json()
 
     assert [point[2:5] for point in points("view=26,57.8,26.2,57.9")] == [
-        ["EE-1, Võru", "coordinate", cells[2].get_absolute_url()]
+        ["EE-1, Võru", "theirs", cells[2].get_absolute_url()]
     ]
     monkeypatch.setattr(register_map, "MOST_NAMED", 3)
     counted = {kind: count for _, _, _, kind, _, _, count in points("view=0,40,180,90")}

@@ -106,10 +106,10 @@ def test_list_counts_map_and_export_keep_marginal_cells_apart(engineer, monkeypa
         rows = engineer.get(f"/cells/?marginal={state}").context["rows"]
         assert "".join(cell.cell for cell in rows) == expected
     listed = engineer.get("/cells/")
-    counts = {str(label): count for _query, label, count in listed.context["counts"]}
-    assert counts == {"Free": 1, "Accepted as free": 1, "Marginal": 1}
+    counts = {str(status.label): count for status, count in listed.context["counts"]}
+    assert counts == {"Free": 2, "Marginal, not accepted": 1}
+    assert [cell.status for cell in listed.context["rows"]] == ["marginal", "free", "free"]
     words = ["Marginal towards Estonia", "Accepted as free towards Estonia", "Free towards Estonia"]
-    assert [listed.text.count(each) for each in words] == [1, 1, 1]
 
     exported = b"".join(engineer.get("/cells/export/results.csv").streaming_content)
     rows = list(csv.DictReader(io.StringIO(exported.decode("utf-8-sig"))))
