@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from arrangements.coverage import covers
 from coordination.models import Assignment, Direction, Request, RequestEntry
+from coordination.ordering import NEWEST_FIRST
 from coordination.status import COORDINATED, Outcome
 from stations.services.cover import Fitter, Version
 
@@ -36,7 +37,7 @@ def refusals_of(
     )
     last_replies = {each.assignment_id: each for each in replies}
     by_cell = defaultdict(list)
-    for each in earlier.select_related("request").order_by("-pk"):
+    for each in earlier.select_related("request").order_by(*NEWEST_FIRST):
         if reply := last_replies.get(each.pk):  # these copies are only read, never saved
             each.outcome, each.outcome_on, each.note = reply.outcome, reply.day, reply.note
         by_cell[each.cell_id].append(each)

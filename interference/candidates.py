@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.db.models import F, FloatField, IntegerField, Q, QuerySet
@@ -21,7 +22,8 @@ from stations.services.patterns import PATTERN_COLUMNS
 from stations.status import CellStatus
 
 MOST_NEAREST = 150
-_SILENT_ON_COVER = (CellStatus.CHECKING, CellStatus.RETIRED)
+# These do not say whether the cell was covered on the day of measurement.
+_SILENT_ON_COVER = (CellStatus.CHECKING, CellStatus.RETIRED, CellStatus.BREAKS_CONDITION)
 _MOST_BY_PCI = 30
 _EDGE_MHZ = 1e-6  # blocks that only touch share nothing
 
@@ -34,6 +36,7 @@ class Candidate:
     registered: Cell | None  # None if we know it only from a request of theirs
     assignments: Sequence[Assignment]  # oldest first
     has_namesake: bool = False  # the other Party may use one name at several sites
+    measured_on: date | None = None
 
     @property
     def identity(self) -> str:
@@ -51,8 +54,12 @@ class Candidate:
 
     @property
     def coordinated_dbuvm(self) -> float | None:
-        """The block's highest field at the border, as predicted in that request."""
-        result = self.coordinated.checked if self.coordinated else None
+        """The block's highest field at the border, as predicted in that request.
+
+        None if conditions have changed the cell, since that prediction was made without them.
+        """
+        agreed = self.coordinated
+        result = agreed.checked if agreed and agreed.as_agreed == agreed.frozen else None
         tests = result.tests if result else ()
         fields = [
             each.field_dbuvm for each in tests if (each.line, each.signal) == ("border", "data")
@@ -65,7 +72,7 @@ class Candidate:
 
         Any other cell must have the agreed values or less power, and the agreed patterns.
         """
-        if self.coordinated is None:
+        if self.coordinated is None or self.breaches:
             return False
         ours = self.registered if self.coordinated.cell_id else None
         if ours and ours.data == self.data and ours.status not in _SILENT_ON_COVER:
@@ -76,6 +83,14 @@ class Candidate:
             if digest and agreed.get(column) and digest != agreed[column]:
                 return False
         return covers(self.coordinated.as_agreed, self.data)
+
+    @property
+    def breaches(self) -> list[str]:
+        """The conditions of its agreement that it broke on the day of measurement."""
+        if not (self.coordinated and self.coordinated.condition_values and self.measured_on):
+            return []
+        arrangement = self.coordinated.request.arrangement
+        return self.coordinated.conditions.broken_by(self.data, self.measured_on, arrangement)
 
     @property
     def requested(self) -> Assignment | None:
@@ -102,7 +117,7 @@ def candidates(complaint: Complaint, near: tuple[float, float]) -> tuple[list[Ca
     history = _assignments(complaint, list(known.values()))
     uses = Counter(identity for identity, _site in known)
     found = [
-        Candidate(data, cell, history[key], has_namesake=uses[identity_of(data)] > 1)
+        Candidate(data, cell, history[key], uses[identity_of(data)] > 1, complaint.measured_on)
         for key, (data, cell) in known.items()
     ]
     return found, cut

@@ -10,6 +10,7 @@ from django.db.models.fields.json import KT
 from arrangements.cells import CellData
 from arrangements.conditions import Conditions
 from coordination.models import Assignment, Request
+from coordination.ordering import OLDEST_FIRST
 from coordination.status import COORDINATED, Outcome, Status
 from stations.services.rows import batches
 from stations.services.staleness import notice_changes
@@ -37,7 +38,7 @@ def asked_for(cell_ids: Sequence[int]) -> dict[int, list[Asked]]:
     An agreement replaces all that was asked before it, and so does the withdrawal of one.
     """
     found: dict[int, list[Asked]] = defaultdict(list)
-    rows = Assignment.objects.filter(cell__in=cell_ids).order_by("pk").values(*_COLUMNS)
+    rows = Assignment.objects.filter(cell__in=cell_ids).order_by(*OLDEST_FIRST).values(*_COLUMNS)
     ids = [row["pk"] for row in rows if row["data"]["pattern"] or row["data"].get("ssb_pattern")]
     patterns = _pattern_digests(ids)
     for row in rows:
