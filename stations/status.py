@@ -44,6 +44,11 @@ class CellStatus(TextChoices):
     def tone(self) -> str:
         return next((tone for tone, statuses in _TONES.items() if self in statuses), "warn")
 
+    @property
+    def map_kind(self) -> str:
+        """The kind of its point on a map. Two of those names are older than the statuses."""
+        return {"needs_request": "coordinate", "checking": "pending"}.get(self.value, self.value)
+
 
 MAY_TRANSMIT = (CellStatus.FREE, CellStatus.COORDINATED)
 # Cells that are no work of ours, whatever their check says.
