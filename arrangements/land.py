@@ -45,12 +45,14 @@ class Land:
 
     def in_degrees(self, area: BaseGeometry) -> shapely.MultiPolygon:
         """Valid, and with six decimals."""
-        moved = shapely.transform(area, lambda xy: np.column_stack(self._map(*xy.T, inverse=True)))
-        return polygons_of(shapely.make_valid(shapely.transform(moved, lambda xy: xy.round(6))))
+        moved = shapely.transform(
+            area, lambda xy: np.column_stack(self._map(xy[:, 0], xy[:, 1], inverse=True)).round(6)
+        )
+        return polygons_of(shapely.make_valid(moved))
 
     def depths_km(self, places: Places, exact_over_km: float) -> Floats:
         """How far each place is from the border. Smaller depths are rough, to save time."""
-        points = shapely.points(places.real, places.imag)
+        points = np.asarray(shapely.points(places.real, places.imag))
         depths_km = np.asarray(shapely.distance(points, self._rough_border))
         deep = depths_km > min(exact_over_km, depths_km.max(initial=0) - _ROUGH_KM) - _ROUGH_KM
         depths_km[deep] = shapely.distance(points[deep], self._border)

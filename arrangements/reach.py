@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from math import radians
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from arrangements.cells import CellData
@@ -22,8 +23,8 @@ from arrangements.regime import Standing, standing_of
 from arrangements.surveys import coast_of, link_of, naming
 from radio.arrays import Floats
 from radio.contours import Field, FieldGrid
-from radio.coverage import REFERENCE_EIRP_DBM, Coverage, Link
-from radio.earth import Site
+from radio.coverage import REFERENCE_EIRP_DBM, Coverage, Link, Reception
+from radio.earth import GEOD, Site
 from radio.routes import Fan, fan_to
 
 CONTOURS_DB = (0, 10, 20)  # over the level
@@ -54,8 +55,9 @@ class Reach:
     depth_km: float
     towns: tuple[Town, ...]  # those whose centre is inside, largest first
     contours: tuple[Contour, ...]  # the outermost first; none for an empty reach
+    rough: bool  # over terrain, with no more predictions than a reach without terrain has
     terrain_used: bool
-    terrain_missing: bool  # a path near or over the level was predicted without the model
+    terrain_missing: bool  # a path over the level was predicted without the model
 
 
 @dataclass(frozen=True)
@@ -93,14 +95,9 @@ class Radiation:
 
     def excess_db(self, fan: Fan) -> Floats:
         """In dB over the level: the three rows that a `Field` gives."""
-        every = np.arange(len(fan.distance_km))
-        with naming(self._cell):
-            links = {way.link for way in self.ways}
-            received = {link: Coverage(fan, link).reception(every) for link in links}
-        highest_db = np.full((3, len(every)), -np.inf)
-        for way in self.ways:
-            at, emission = received[way.link], way.emission
-            gain_db = emission.antenna.gain_db(fan.azimuth_deg, at.elevation_deg)
+        highest_db = np.full((3, len(fan.distance_km)), -np.inf)
+        for way, at, gain_db in self._received(fan):
+            emission = way.emission
             peak_dbuvm = at.envelope_dbuvm + emission.antenna.highest_db
             excess_db = np.array(
                 [at.field_dbuvm + gain_db, at.envelope_dbuvm + gain_db, peak_dbuvm]
@@ -111,6 +108,27 @@ class Radiation:
                 self.terrain_used |= bool(at.terrain_used.any())
                 self.terrain_missing |= bool((excess_db[0, at.terrain_used == 0] > 0).any())
         return highest_db
+
+    def field_dbuvm(self, fan: Fan) -> tuple[Floats, Floats]:
+        """The highest field of the readings, and the elevation at which each path leaves."""
+        received = self._received(fan)
+        fields_dbuvm = [
+            at.field_dbuvm + gain_db + (way.emission.eirp_dbm - REFERENCE_EIRP_DBM)
+            for way, at, gain_db in received
+        ]
+        return np.max(fields_dbuvm, axis=0), received[0][1].elevation_deg
+
+    def _received(self, fan: Fan) -> list[tuple[_Way, Reception, Floats]]:
+        """For each reading: what the paths give, and the antenna's gain along them."""
+        every = np.arange(len(fan.distance_km))
+        with naming(self._cell):
+            links = {way.link for way in self.ways}
+            by_link = {link: Coverage(fan, link).reception(every) for link in links}
+        return [
+            (way, at, way.emission.antenna.gain_db(fan.azimuth_deg, at.elevation_deg))
+            for way in self.ways
+            for at in [by_link[way.link]]
+        ]
 
 
 def excess_db(cell: CellData, points: Sequence[tuple[float, float]], context: Context) -> Floats:
@@ -124,8 +142,10 @@ def excess_db(cell: CellData, points: Sequence[tuple[float, float]], context: Co
     return _excess_at(Radiation(cell, standing, context), points)
 
 
-def reach_of(cell: CellData, context: Context, *, effort: float = 1) -> Reach | None:
-    """None for a cell that is out of scope. An `effort` under 1 is quicker and less exact."""
+def reach_of(
+    cell: CellData, context: Context, *, rough: bool = False, effort: float = 1
+) -> Reach | None:
+    """None for a cell that is out of scope. A `rough` reach is for an overview of many cells."""
     standing = standing_of(cell, context)
     if standing is None:
         return None
@@ -138,7 +158,7 @@ def reach_of(cell: CellData, context: Context, *, effort: float = 1) -> Reach | 
         widest_rad=_widest_rad(cell),
         over_terrain=context.terrain is not None,
     )
-    squares = round(effort * (_SQUARES_OVER_TERRAIN if field.over_terrain else _SQUARES))
+    squares = _SQUARES_OVER_TERRAIN if field.over_terrain and not rough else _SQUARES
     grid = FieldGrid(field, land.shape, squares)
     area = polygons_of(grid.area_over(0) & land.shape)
     spot = grid.furthest_spot(land.depths_km, land.depth_km(area), round(_SEARCHED_SHARE * squares))
@@ -159,9 +179,21 @@ def reach_of(cell: CellData, context: Context, *, effort: float = 1) -> Reach | 
             for over_db, each in zip(CONTOURS_DB, areas, strict=True)
             if not each.is_empty
         ),
+        rough=rough and field.over_terrain,
         terrain_used=radiation.terrain_used,
         terrain_missing=radiation.terrain_missing,
     )
+
+
+def joined_contours(reaches: Sequence[Reach]) -> tuple[Contour, ...]:
+    """Where any one of the cells is so far over its level. Their fields are not summed."""
+    joined = []
+    for over_db in CONTOURS_DB:
+        shapes = [c.shape for each in reaches for c in each.contours if c.over_db == over_db]
+        if shapes:
+            shape = shapely.orient_polygons(polygons_of(shapely.union_all(shapes)))
+            joined.append(Contour(over_db, GEOD.geometry_area_perimeter(shape)[0] / 1e6, shape))
+    return tuple(joined)
 
 
 def _excess_at(radiation: Radiation, points: Sequence[tuple[float, float]]) -> Floats:

@@ -1,5 +1,6 @@
 """The figures of a frozen result. They are drawn anew, and left out if they would contradict it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.context import CheckError, Context
 from arrangements.explain import line_fields, path_profile
+from arrangements.reach import Contour
 from arrangements.results import CheckResult
 from office.errors import Refused
 from office.pdf import data_url
@@ -43,7 +45,9 @@ def _has(name: str, cell: CellData, context: Context) -> bool:
     return True
 
 
-def figures_of(cell: CellData, result: CheckResult, arrangement: Arrangement) -> dict[str, str]:
+def figures_of(
+    cell: CellData, result: CheckResult, arrangement: Arrangement, contours: Sequence[Contour] = ()
+) -> dict[str, str]:
     """`map`, `field` and, with terrain, `path`, as data URLs.
 
     They are drawn from the very versions of the patterns that the result was made with.
@@ -60,7 +64,10 @@ def figures_of(cell: CellData, result: CheckResult, arrangement: Arrangement) ->
     margins_db = [part.margin_db.min() for line in fields for part in line.stretches]
     if not margins_db or abs(min(margins_db) - result.worst.margin_db) > _SAME_DB:
         return {}
-    drawn = {"map": margin_map(cell, result, fields, arrangement), "field": field_plot(fields)}
+    drawn = {
+        "map": margin_map(cell, result, fields, arrangement, contours),
+        "field": field_plot(fields),
+    }
     if profile:
         drawn["path"] = path_plot(profile)
     return {name: data_url(content, "image/svg+xml") for name, content in drawn.items()}

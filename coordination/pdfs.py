@@ -1,21 +1,27 @@
 """A request's PDFs, from the facts that their step fixed."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
 from arrangements.clock import day_of
+from arrangements.conditions import Conditions
 from arrangements.results import CheckResult
 from coordination.figures import figures_of
 from coordination.findings import Remark, assumptions_of, is_marginal, warnings_of
 from coordination.models import Document
+from coordination.reach_annex import ReachAnnex, Subject, reach_annex
 from coordination.services.letters import text_of
 from office.models import Office
 from office.pdf import data_url, render_pdf
 from office.services.versions import version_of
 from stations.figures import overview_map
 
+logger = logging.getLogger(__name__)
+
+_WITH_REACH = Document.Kind.REQUEST, Document.Kind.PREVIEW, Document.Kind.ANSWER
 _WORST_CELLS = 10
 _ROWS_A_TABLE = 50  # laying out one long table takes time in the square of its length
 _SVG = "image/svg+xml"
@@ -53,6 +59,16 @@ class Row:
 
 
 def render_document(document: Document) -> bytes:
+    """The reach is only for information, so a fault in it does not stop a letter."""
+    if document.kind in _WITH_REACH:
+        try:
+            return _render(document, with_reach=True)
+        except Exception:
+            logger.exception("%s is tried again without the reach", document.name)
+    return _render(document, with_reach=False)
+
+
+def _render(document: Document, *, with_reach: bool) -> bytes:
     request = document.request
     context = {
         "req": request,
@@ -63,13 +79,15 @@ def render_document(document: Document) -> bytes:
     }
     embedded = list(document.mail.attachments.all()) if document.mail else []
     if document.kind in (Document.Kind.REQUEST, Document.Kind.PREVIEW):
-        template, facts = "coordination/pdf/request.html", _request_context(document)
+        template, facts = "coordination/pdf/request.html", _request_context(document, with_reach)
     else:
         template, facts = "coordination/pdf/outcomes.html", document.facts
+    if with_reach and document.kind == Document.Kind.ANSWER:
+        facts = facts | _answer_reach(document)
     return render_pdf(template, context | facts, embedded=embedded)
 
 
-def _request_context(document: Document) -> dict[str, Any]:
+def _request_context(document: Document, with_reach: bool) -> dict[str, Any]:
     request, facts = document.request, document.facts
     request.arrangement_version = facts["version"]  # a draft's is not saved until it is sent
     arrangement = version_of(request.arrangement_key, facts["version"])
@@ -78,8 +96,10 @@ def _request_context(document: Document) -> dict[str, Any]:
         for number, each in enumerate(facts["cells"], 1)
     ]
     cells, results = [row.cell for row in rows], [row.result for row in rows]
-    overview = overview_map(cells, results, arrangement)
-    worst = _worst(rows, arrangement)
+    subjects = [Subject(row.cell, row.result) for row in rows]
+    reach = reach_annex(subjects, arrangement) if with_reach else None
+    overview = overview_map(cells, results, arrangement, reach.contours if reach else ())
+    worst = _worst(rows, arrangement, reach)
     return {
         "text": text_of(request, "request", **facts),
         "arrangement": arrangement,
@@ -89,6 +109,7 @@ def _request_context(document: Document) -> dict[str, Any]:
         "sites": len({(cell.site, cell.latitude, cell.longitude) for cell in cells}),
         "operators": sorted({cell.operator for cell in cells} - {""}),
         "overview": data_url(overview, _SVG),
+        "reach": reach,
         "worst": worst,
         "detail_title": (
             f"The {len(worst)} cells with the least margin"
@@ -101,11 +122,34 @@ def _request_context(document: Document) -> dict[str, Any]:
     }
 
 
-def _worst(rows: list[Row], arrangement: Arrangement) -> list[tuple[Row, dict[str, str]]]:
+def _answer_reach(document: Document) -> dict[str, Any]:
+    """The reach of the cells that we answer. It tells them nothing of our own cells."""
+    request = document.request
+    results = {each.frozen: each.checked for each in request.assignments.filter(data__isnull=False)}
+    subjects = [
+        Subject(cell, result, Conditions.from_dict(row.get("conditions", {})))
+        for row in document.facts["rows"]
+        if row["data"] and (result := results.get(cell := CellData.from_dict(row["data"])))
+    ]
+    reach = reach_annex(subjects, request.arrangement)
+    if reach is None:
+        return {}
+    cells = [each.cell for each in subjects]
+    overview = overview_map(cells, [], request.arrangement, reach.contours, reach.with_conditions)
+    return {"reach": reach, "overview": data_url(overview, _SVG)}
+
+
+def _worst(
+    rows: list[Row], arrangement: Arrangement, reach: ReachAnnex | None
+) -> list[tuple[Row, dict[str, str]]]:
     tested = sorted(
         (row for row in rows if row.result.tests), key=lambda r: r.result.margin_db or 0
     )
-    return [(row, figures_of(row.cell, row.result, arrangement)) for row in tested[:_WORST_CELLS]]
+    return [
+        (row, figures_of(row.cell, row.result, arrangement, contours))
+        for row in tested[:_WORST_CELLS]
+        for contours in [reach.contours_of(row.cell) if reach else ()]
+    ]
 
 
 def _numbered(remarks: list[Remark], rows: list[Row]) -> list[tuple[str, str]]:

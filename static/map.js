@@ -26,8 +26,8 @@
     const draw = (shape, style) =>
       L.geoJSON(shape, { style, interactive: false, pane: style.color ? "borders" : "ground", smoothFactor: 0.5 }).addTo(map);
     if (!tiled) {
-      draw(scene.sheet, { stroke: false, fillColor: "#e9ebee", fillOpacity: 1 });
-      draw(scene.territory, { stroke: false, fillColor: "#fbfaf5", fillOpacity: 1 });
+      [scene.sheet, scene.territory, scene.second].forEach((shape, number) =>
+        draw(shape, { stroke: false, fillColor: scene.colours[number], fillOpacity: 1 }));
       draw(scene.sea, { stroke: false, fillColor: "#d5e6f3", fillOpacity: 1 });
       const names = L.layerGroup().addTo(map);
       map.on("moveend", () => namePlaces(map, scene, names.clearLayers()));
@@ -142,7 +142,7 @@
     map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
     map.attributionControl.setPrefix(false);
     // The border is drawn over the bands that colour it.
-    for (const [pane, zIndex] of Object.entries({ ground: 300, bands: 350, borders: 400, places: 450 })) {
+    for (const [pane, zIndex] of Object.entries({ ground: 300, reach: 320, bands: 350, borders: 400, places: 450 })) {
       map.createPane(pane).style.zIndex = zIndex;
     }
     L.control.zoom({ zoomInTitle: data.texts.zoomIn, zoomOutTitle: data.texts.zoomOut }).addTo(map);
@@ -152,6 +152,10 @@
     const scenes = await fetched(geometry).catch(() => (fail(), []));
     const borders = scenes.map((scene) => drawScene(map, scene, Boolean(tiles)));
     figure.querySelector("[data-inside-title]").textContent = [...new Set(scenes.map((scene) => scene.insideTitle))].join(", ");
+    for (const [shape, fillColor, color] of data.areas) {
+      const style = { fillColor, color, weight: 1, stroke: Boolean(color), fillOpacity: tiles ? 0.45 : 1 };
+      L.geoJSON(shape, { style, pane: "reach", interactive: false, smoothFactor: 0.5 }).addTo(map);
+    }
     for (const [positions, color, weight] of data.lines) {
       L.polyline(positions, { color, weight, lineCap: "butt", pane: "bands", interactive: false }).addTo(map);
     }
@@ -160,7 +164,7 @@
     const shown = L.latLngBounds([...data.extent, ...points.map((point) => point.at)]);
     if (!shown.isValid()) borders.forEach((border) => shown.extend(border));
     else if (shown.getNorthEast().equals(shown.getSouthWest())) shown.extend(shown.getCenter().toBounds(30000));
-    if (shown.isValid()) map.fitBounds(shown, { padding: [45, 45], maxZoom: 16 });
+    if (shown.isValid()) map.fitBounds(shown, { padding: [30, 30], maxZoom: 16 });
     figure.dataset.state = "drawn";
   }
 

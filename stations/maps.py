@@ -11,21 +11,25 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from arrangements.reach import Contour
 from office.access import View
 from office.models import Office
+from radio.arrays import Floats
+from stations.figures.scenery import REACH_EDGE, SHADES, Shade
 from stations.models import Cell, Verdict
+from stations.status import CellStatus
 
-MARGINAL_KIND = "marginal"
+MARGINAL_KIND = CellStatus.MARGINAL.value
+_TONES = ("bad", "warn", "busy", "good", "plain")
+_BY_URGENCY = sorted(CellStatus, key=lambda status: _TONES.index(status.tone))
 # Each has a sign in map.css. Where points are drawn as one, the earliest of their kinds shows.
 KINDS: dict[str, Any] = {
     "worst": gettext_lazy("Worst point"),
-    Verdict.FAILED.value: Verdict.FAILED.label,
     Verdict.COORDINATE.value: Verdict.COORDINATE.label,
-    MARGINAL_KIND: gettext_lazy("Marginal, not accepted"),
     Verdict.PENDING.value: Verdict.PENDING.label,
-    Verdict.OUT_OF_SCOPE.value: Verdict.OUT_OF_SCOPE.label,
-    Verdict.FREE.value: Verdict.FREE.label,
+    **{status.value: status.label for status in _BY_URGENCY},
     "site": gettext_lazy("Site"),
+    "ours": gettext_lazy("Our cell inside the reach"),
     "measurement": gettext_lazy("Measurement"),
     "ignored": gettext_lazy("Does not count"),
 }
@@ -62,6 +66,7 @@ class Map:
     label: str
     points: Sequence[Point] = ()
     lines: Sequence[Line] = ()
+    contours: Sequence[Contour] = ()  # of a reach, the outermost first
     names: Mapping[str, str] = field(default_factory=dict)  # other words for kinds, in the legend
     points_url: str = ""  # asked for the points of each view, where there are too many to send
     extent: Sequence[tuple[float, float]] = ()  # more latitudes and longitudes to open on
@@ -79,12 +84,22 @@ class Map:
         return list({line.label: line for line in self.lines}.values())
 
     @property
+    def shades(self) -> list[Shade]:
+        return [SHADES[contour.over_db] for contour in self.contours]
+
+    @property
     def data(self) -> dict[str, Any]:
         return {
             "points": [point.to_list() for point in self.points],
             "extent": self.extent,
             "pointsUrl": self.points_url,
             "lines": [[line.positions, line.colour, line.width] for line in self.lines],
+            "areas": [
+                [contour.shape.__geo_interface__, shade.colour, "" if number else REACH_EDGE]
+                for number, (contour, shade) in enumerate(
+                    zip(self.contours, self.shades, strict=True)
+                )
+            ],
             "kinds": self.legend,
             "texts": {
                 "more": _("More: zoom in to see them."),
@@ -99,6 +114,11 @@ def cell_point(cell: Cell) -> Point:
     label, url = f"{cell.cell}, {cell.site}", cell.get_absolute_url()
     kind = MARGINAL_KIND if cell.unaccepted else cell.verdict
     return Point(cell.latitude, cell.longitude, label, kind, url, cell.azimuth_deg)
+
+
+def extent_of(frame: Floats) -> list[tuple[float, float]]:
+    """A `Map`'s extent, from longitudes and latitudes."""
+    return [(latitude, longitude) for longitude, latitude in frame.tolist()]
 
 
 def shows_map(view: View) -> View:

@@ -1,10 +1,15 @@
-"""Our own check of the other Party's cells, and which of ours are near them."""
+"""Our own check of the other Party's cells, and what they would do to ours."""
 
+import logging
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from celery import signature
-from django.db.models import F
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData
 from arrangements.check import check_cell
@@ -13,14 +18,15 @@ from arrangements.regime import own_regime
 from arrangements.results import round_margin
 from coordination.figures import checkable, context_under
 from coordination.models import Assignment, Request
+from coordination.services.our_side import OurSide
+from office.access import Actor, Role
 from office.errors import Refused
 from office.jobs import claim, enqueue, unclaimed
 from office.models import Office
-from radio.earth import GEOD
-from stations.models import Cell
 
-_KM_PER_DEGREE = 111.0
-_MOST_LISTED = 25
+logger = logging.getLogger(__name__)
+
+_BATCH_CELLS = 25
 _READ_STRICTLY = {
     "technology": "technology",
     "pci": "PCI",
@@ -38,20 +44,51 @@ def due_checks() -> list[int]:
     return list(Request.objects.filter(unclaimed(), pk__in=waiting).values_list("pk", flat=True))
 
 
+@transaction.atomic
+def update_our_side(*, request: Request, actor: Actor) -> None:
+    """Hold their cells against our register as it is now. Our check of them stays as it was."""
+    actor.require(Role.ENGINEER)
+    if not request.is_incoming:
+        raise Refused(_("%s is our own request.") % request)
+    request.assignments.filter(result__isnull=False).update(awaits_check=True)
+    order_check(request)
+
+
 def check_incoming(pk: int) -> None:
+    """Saves a few cells at a time, so that the page can show how far it has come."""
     row = Request.objects.filter(pk=pk)
     if not claim(row):
         return
     request = row.get()
+    waiting = request.assignments.filter(awaits_check=True)
     try:
         context = context_under(request.arrangement)
     except Refused as refusal:
-        request.assignments.filter(awaits_check=True).update(caveat=str(refusal))
+        waiting.filter(result__isnull=True).update(caveat=str(refusal))
+        waiting.filter(result__isnull=False).update(awaits_check=False)
     else:
-        for assignment in request.assignments.filter(awaits_check=True):
-            found = _findings(assignment, context)
-            Assignment.objects.filter(pk=assignment.pk).update(awaits_check=False, **found)
+        our_side = OurSide(context)
+        while batch := list(waiting[:_BATCH_CELLS]):
+            _check(batch, our_side, context)
+            row.update(claimed_until=timezone.now() + timedelta(seconds=settings.CLAIM_SECONDS))
     row.update(claimed_until=None)
+
+
+def _check(batch: list[Assignment], our_side: OurSide, context: Context) -> None:
+    found = {each: {} if each.result else _findings(each, context) for each in batch}
+    checked = [each for each in batch if each.result or "result" in found[each]]
+    cells = [
+        (checkable(each.frozen, context), "technology" not in each.not_stated) for each in checked
+    ]
+    try:
+        for each, neighbours in zip(checked, our_side.findings(cells), strict=True):
+            found[each]["neighbours"] = neighbours
+    except CheckError as error:
+        # Our check of their cells stands, and the page says that our side is not worked out.
+        logger.warning("Our side of %s cannot be worked out: %s", batch[0].request, error)
+    with transaction.atomic():
+        for each, values in found.items():
+            Assignment.objects.filter(pk=each.pk).update(awaits_check=False, **values)
 
 
 def _findings(assignment: Assignment, context: Context) -> dict[str, Any]:
@@ -65,8 +102,7 @@ def _findings(assignment: Assignment, context: Context) -> dict[str, Any]:
         return {"caveat": f"It could not be checked: {error.cause}"}
     if result.country == Office.current().party:
         caveats.append("This site lies in our own territory.")
-    neighbours = _neighbours(cell, context, "technology" not in assignment.not_stated)
-    return {"result": result.to_dict(), "caveat": " ".join(caveats), "neighbours": neighbours}
+    return {"result": result.to_dict(), "caveat": " ".join(caveats)}
 
 
 def _what_could_change(
@@ -98,41 +134,3 @@ def _what_could_change(
             figure = abs(round_margin(margin_db))
             sentences.append(f"{condition}, it would be {figure:.1f} dB {side} the level.")
     return sentences
-
-
-def _neighbours(theirs: CellData, context: Context, regime_known: bool) -> dict[str, Any]:
-    """Our cells on an overlapping block, as far from theirs as the border area is deep."""
-    arrangement = context.arrangements[0]
-    reach_km, (low_mhz, high_mhz) = arrangement.lines.border_area_km, theirs.block_mhz
-    reach_deg = reach_km / _KM_PER_DEGREE
-    near = Cell.objects.filter(
-        country=Office.current().party,
-        latitude__range=(theirs.latitude - reach_deg, theirs.latitude + reach_deg),
-        frequency_mhz__gt=low_mhz - F("bandwidth_mhz") / 2,
-        frequency_mhz__lt=high_mhz + F("bandwidth_mhz") / 2,
-    )
-    regime, rows = own_regime(theirs, arrangement), []
-    for ours in near.defer("search_text").iterator():
-        metres = GEOD.inv(theirs.longitude, theirs.latitude, ours.longitude, ours.latitude)[2]
-        if metres <= reach_km * 1000:
-            same_kind = ours.technology == theirs.technology or not regime_known
-            rows.append(
-                {
-                    "id": ours.pk,
-                    "cell": ours.cell,
-                    "site": ours.site,
-                    "block_mhz": ours.data.block_mhz,
-                    "pci": ours.pci,
-                    "distance_km": metres / 1000,
-                    "pci_clash": same_kind and ours.pci is not None and ours.pci == theirs.pci,
-                    "mismatch": own_regime(ours.data, arrangement) != regime,
-                }
-            )
-    rows.sort(key=lambda row: (not row["pci_clash"], not row["mismatch"], row["distance_km"]))
-    return {
-        "reach_km": reach_km,
-        "count": len(rows),
-        "pci_clashes": sum(row["pci_clash"] for row in rows),
-        "mismatches": sum(row["mismatch"] for row in rows),
-        "cells": rows[:_MOST_LISTED],
-    }

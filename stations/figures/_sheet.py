@@ -21,7 +21,7 @@ Legend = Sequence[tuple[str, str, str]]  # label, colour, and a sign of `_LINES`
 _FONTS = "DejaVu Sans, Verdana, sans-serif"  # the first is the PDFs' own
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 _DASHES = {"-": "", "--": "4 2.5", ":": "1 2"}
-_LINES = {"-": (1.2, "-"), "--": (0.9, "--"), "band": (4, "-")}
+_LINES = {"-": (1.2, "-"), "--": (0.9, "--"), "band": (4, "-"), "area": (8, "-")}
 _CORNERS = {"dot": 12, "diamond": 4, "triangle": 3}
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -22,11 +22,11 @@ from stations.figures._sheet import (
     round_step,
     text_width_pt,
 )
-from stations.figures.scenery import KM_PER_DEGREE, base_map
+from stations.figures.scenery import ABROAD, FIRST_COUNTRY, KM_PER_DEGREE, SECOND_COUNTRY, base_map
 
 Position = tuple[float, float]  # longitude and latitude
 
-_FOOT_PT = 38  # for two rows of legend, and the credit
+_FOOT_PT = 49  # for three rows of legend, and the credit
 _MOST_TOWNS = 10
 _LONGEST_LABEL = 30
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -41,13 +41,19 @@ class Chart:
         arrangement: Arrangement,
         height_pt: float,
         least_km: float,
+        *,
+        frame: ArrayLike = (),
     ) -> None:
+        """`positions` will get marks. `frame` has more longitudes and latitudes that must show."""
         self._arrangement, self._base = arrangement, base_map(arrangement)
-        points = np.array(positions) if positions else shapely.get_coordinates(self._base.border)
+        points = np.vstack([np.reshape(positions, (-1, 2)), np.reshape(frame, (-1, 2))])
+        if not len(points):
+            points = shapely.get_coordinates(self._base.border)
         self._centre = (points.min(axis=0) + points.max(axis=0)) / 2
         km = KM_PER_DEGREE * np.array([math.cos(math.radians(self._centre[1])), 1])
         size_pt = np.array([WIDTH_PT, height_pt])
-        self._pt_per_km = float(min(size_pt / np.maximum(1.5 * np.ptp(points, 0) * km, least_km)))
+        room = 1.2 if np.size(frame) else 1.5
+        self._pt_per_km = float(min(size_pt / np.maximum(room * np.ptp(points, 0) * km, least_km)))
         self._scale = km * self._pt_per_km
         self._middle = size_pt / 2 + (0, _FOOT_PT)
         self._frame = shapely.box(0, _FOOT_PT, WIDTH_PT, _FOOT_PT + height_pt)
@@ -55,8 +61,9 @@ class Chart:
         self._marks = [_box(x, y, 4.5) for x, y in self.place(positions).tolist()]
         self._lines: list[BaseGeometry] = []
         self.sheet = Sheet(height_pt + _FOOT_PT)
-        self.sheet.areas([self._frame.exterior.coords], "#e9ebee")
-        self.sheet.areas(self.outlines(self._base.territory), "#fbfaf5")
+        self.sheet.areas([self._frame.exterior.coords], ABROAD)
+        self.sheet.areas(self.outlines(self._base.territory), FIRST_COUNTRY)
+        self.sheet.areas(self.outlines(self._base.second), SECOND_COUNTRY)
         self.sheet.areas(self.outlines(self._base.sea), SEA)
         self.draw_lines()
 

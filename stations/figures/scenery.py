@@ -11,14 +11,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from arrangements.arrangement import Arrangement
+from arrangements.cells import CellData
 from arrangements.explain import LineField, Stretch
 from arrangements.geography import Geography, LinePart, Town
+from arrangements.land import polygons_of
 from radio.arrays import Floats
 
 KM_PER_DEGREE = 111.2
 _NAME_OFFSETS_KM = (60, 30, 15, 8, 4, 2, 1, 0.4)
 _CITY_POPULATION = 200_000
 _CITY_RADIUS_KM = 13
+_LEAST_AROUND_KM = 1.5
+_BORDER_ZONE_DEG = 0.01
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,38 @@ BANDS = (
     Band(0, "Under 10 dB to spare", "#d9e76f", 4.5),
     Band(10, "10 dB or more to spare", "#8fd3b6", 3.5),
 )
+
+
+@dataclass(frozen=True)
+class Shade:
+    """How the land inside one contour of a reach is painted."""
+
+    label: str
+    colour: str
+
+
+SHADES = {
+    0: Shade("Reach: over the level", "#dccbee"),
+    10: Shade("10 dB over", "#bf9fe0"),
+    20: Shade("20 dB over", "#a076cf"),
+}
+REACH_EDGE = "#6b3fa0"
+FIRST_COUNTRY, SECOND_COUNTRY, ABROAD = "#fdf7e3", "#e6f1df", "#e9ebee"
+
+
+def frame_of(cell: CellData, arrangement: Arrangement, shown: Sequence[BaseGeometry]) -> Floats:
+    """Longitudes and latitudes that a cell's map must hold.
+
+    They are the site, the shapes, and enough of the border and of the land behind it to show
+    how the site lies to the other country.
+    """
+    nearest = arrangement.geography.nearest_border_point(cell.latitude, cell.longitude)
+    around_km = max(_LEAST_AROUND_KM, 0.4 * nearest.distance_m / 1000)
+    around = around_km / KM_PER_DEGREE / np.array([math.cos(math.radians(cell.latitude)), 1])
+    at_border = np.array([nearest.longitude, nearest.latitude])
+    corners = np.reshape([shape.bounds for shape in shown if not shape.is_empty], (-1, 2))
+    site = cell.longitude, cell.latitude
+    return np.vstack([site, at_border - around, at_border + around, corners])
 
 
 def runs_by_margin(
@@ -81,6 +117,7 @@ class BaseMap:
 
     areas: dict[str, BaseGeometry]  # by country
     territory: BaseGeometry
+    second: BaseGeometry  # the second Party's territory, exact along the border
     sea: BaseGeometry
     border: BaseGeometry
     inside: BaseGeometry
@@ -100,12 +137,16 @@ def _base_map(
         country: geography.territories[code].simplify(0.002, preserve_topology=False)
         for code, country in names
     }
+    border, (_, (code, country)) = _lines(geography.border), names
+    zone = border.simplify(_BORDER_ZONE_DEG / 4).buffer(_BORDER_ZONE_DEG, quad_segs=1)
+    exact = (geography.territories[code] & zone).simplify(0.00002)
     return BaseMap(
+        second=polygons_of(exact | (areas[country].buffer(0) - zone.buffer(-0.001, quad_segs=1))),
         areas=areas,
         # Grown, so that no sliver shows between the two where each was simplified.
         territory=shapely.union_all([area.buffer(0.004, quad_segs=1) for area in areas.values()]),
         sea=geography.sea,
-        border=_lines(geography.border),
+        border=border,
         inside=_lines(
             [
                 part

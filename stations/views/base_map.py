@@ -12,7 +12,14 @@ from shapely.geometry.base import BaseGeometry
 
 from arrangements.arrangement import Arrangement
 from office.access import Role, requires
-from stations.figures.scenery import BaseMap, base_map, spots_for_names
+from stations.figures.scenery import (
+    ABROAD,
+    FIRST_COUNTRY,
+    SECOND_COUNTRY,
+    BaseMap,
+    base_map,
+    spots_for_names,
+)
 from stations.services.context import arrangements_to_show
 
 
@@ -38,6 +45,8 @@ def _scene(arrangement: Arrangement, base: BaseMap) -> dict[str, Any]:
     return {
         "sheet": _geojson(shapely.GeometryCollection([base.territory, base.sea]).envelope, 4),
         "territory": _geojson(base.territory, 4),
+        "second": _geojson(base.second, 5),
+        "colours": [ABROAD, FIRST_COUNTRY, SECOND_COUNTRY],
         "sea": _geojson(base.sea, 4),
         "border": _geojson(base.border, 6),
         "inside": _geojson(base.inside, 5),

@@ -78,7 +78,7 @@ def test_over_rough_terrain_they_are_those_of_a_dense_grid_too(tmp_path):
 def test_a_reach_says_where_the_terrain_model_ends_too_soon(tmp_path):
     write_tile(tmp_path, 57, 25, lambda north, east: 50)
     cell = cell_data(**AT_VALKA | {"longitude": 25.98})
-    assert reach_of(cell, Context(terrain=Terrain(tmp_path)), effort=0.05).terrain_missing
+    assert reach_of(cell, Context(terrain=Terrain(tmp_path)), rough=True).terrain_missing
 
 
 def test_the_contours_are_nested_on_their_land_and_have_the_stated_areas():

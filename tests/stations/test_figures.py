@@ -44,7 +44,7 @@ def test_a_cells_figures_name_its_levels_the_countries_and_the_data(cell):
     chart, plot = margin_map(cell, result, fields, ARRANGEMENT), field_plot(fields)
     assert {cell.cell, "ESTONIA", "Border", "6 km line"} <= set(texts(chart))
     # From Tallinn, too little of Latvia is in view to hold its name.
-    assert ("LATVIA" in texts(chart)) == (cell is not CELLS["far away"])
+    assert "LATVIA" in texts(chart)
     assert "OpenStreetMap" in texts(chart)[-1]
     for test in result.tests:
         assert f"evel {round(test.limit_dbuvm, 1):g}" in " ".join(texts(plot))
