@@ -59,7 +59,6 @@ def test_on_a_phone_the_status_shows_without_scrolling_and_cells_are_retired(pag
     page.goto(f"{live_server.url}/cells/")
     boxes = [badge.bounding_box() for badge in page.locator("tbody .badge").all()]
     assert len(boxes) == 2 and all(box["x"] + box["width"] <= 378 for box in boxes)
-    page.screenshot(path="/tmp/status_390.png", full_page=True)
     page.get_by_label("Select all on this page").check()
     page.get_by_role("button", name="Retire…").click()
     page.get_by_label("Reason").fill("Dismantled.")
