@@ -43,6 +43,7 @@ _TABLE = {
     "stations": {
         (VIEWER, VIEWER): """
             list export map points progress cell waiting fixes try check pattern geometry
+            reach reach_file
             import_template import_progress import_findings version_progress agreed_cells
         """,
         (VIEWER, ENGINEER): "patterns blocks import imported",
@@ -57,9 +58,12 @@ _TABLE = {
         """,
     },
     "coordination": {
-        (VIEWER, VIEWER): "list request poll archive past_template assignment offer preview",
+        (VIEWER, VIEWER): """
+            list request poll archive past_template assignment offer preview
+            reach reach_file assignment_reach assignment_reach_file our_side_progress
+        """,
         (VIEWER, OFFICER): "review",
-        (ENGINEER, ENGINEER): "draft change remarks",
+        (ENGINEER, ENGINEER): "update_our_side draft change remarks",
         (OFFICER, OFFICER): """
             enter send reply answer day_0 extend withdraw undelivered resend resend_reminder
             acknowledge their_reminder supply_file retract deem correction

@@ -21,6 +21,7 @@ LEAST_ROLE = {
     "stations": Role.ENGINEER,
     "stations.revision_preview": Role.ADMINISTRATOR,
     "coordination": Role.OFFICER,
+    "coordination.their_cells": Role.ENGINEER,
     "coordination.drafts": Role.ENGINEER,
     "interference": Role.OFFICER,
     "interference.cases": Role.ENGINEER,
