@@ -1,15 +1,29 @@
 from django.urls import include, path
 
-from coordination.views import corrections, drafts, replies, requests, steps, theirs
+from coordination.views import (
+    case_file,
+    corrections,
+    drafts,
+    offers,
+    replies,
+    requests,
+    steps,
+    theirs,
+)
 
 _of_a_request = [
     path("", requests.request_page, name="request"),
     path("poll/", requests.poll, name="poll"),
     path("archive/", requests.archive, name="archive"),
     path("assignments/<int:pk>/", requests.assignment_page, name="assignment"),
+    path("assignments/<int:pk>/offer/", offers.offer, name="offer"),
     path("send/", drafts.send, name="send"),
     path("change/", drafts.change, name="change"),
     path("remarks/", drafts.remarks, name="remarks"),
+    path("wording/", drafts.wording, name="wording"),
+    path("add-cells/", drafts.add_cells, name="add_cells"),
+    path("details/", case_file.details, name="details"),
+    path("note/", case_file.note, name="note"),
     path("preview/<slug:kind>/", drafts.preview, name="preview"),
     path("reply/", replies.reply, name="reply"),
     path("answer/", replies.answer, name="answer"),
@@ -35,6 +49,7 @@ app_name = "coordination"
 urlpatterns = [
     path("requests/", requests.request_list, name="list"),
     path("requests/draft/", drafts.draft, name="draft"),
+    path("requests/hand-over/", case_file.hand_over, name="hand_over"),
     path("requests/enter/", requests.enter, name="enter"),
     path("requests/<slug:reference>/", include(_of_a_request)),
 ]

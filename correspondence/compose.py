@@ -25,6 +25,8 @@ def compose(mail: OutgoingMail) -> bytes:
     message = EmailMessage(policy=_POLICY)
     message["From"] = mail.sender
     message["To"] = ", ".join(mail.recipients)
+    if mail.cc:
+        message["Cc"] = ", ".join(mail.cc)
     message["Subject"] = one_line(mail.subject)
     message["Date"] = format_datetime(timezone.localtime())
     message.set_raw("Message-ID", mail.message_id)

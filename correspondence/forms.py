@@ -11,13 +11,26 @@ from django.utils.translation import gettext_lazy as _
 
 from correspondence.models import IncomingMail, OutgoingMail
 from office.models import StoredFile
-from office.rendering import DateInput, UploadsField, text_area
+from office.rendering import DateInput, UploadField, UploadsField, text_area
 
 
 class SentByHandForm(forms.Form):
     sent_on = forms.DateField(
         label=_("Date the other Party received it"), widget=DateInput, initial=timezone.localdate
     )
+
+
+class SigningForm(forms.Form):
+    file = UploadField(
+        label=_("The signed file"),
+        help_text=_("An .asice or .edoc file, or a signed PDF. The signature is not validated."),
+    )
+    by_hand = forms.BooleanField(label=_("I will send it myself"), required=False)
+
+
+def cc_field() -> forms.CharField:
+    help_text = _("Addresses that get a copy, with commas between them.")
+    return forms.CharField(label=_("Cc"), required=False, max_length=2000, help_text=help_text)
 
 
 class InboxFilterForm(forms.Form):
@@ -85,6 +98,7 @@ class ReviewForm(forms.Form):
 
 class FollowUpForm(forms.Form):
     subject = forms.CharField(label=_("Subject"), max_length=300)
+    cc = cc_field()
     body = forms.CharField(label=_("Letter"), max_length=50_000, widget=text_area(14))
     attachments = UploadsField(label=_("Attach files"), required=False)
     # Makes a second click on "Send" harmless.

@@ -2,7 +2,8 @@
 
 A page, or the API, shows a letter together with its fingerprint. The confirmation carries that
 fingerprint back, and the step is refused if the letter now has another. Requests and complaints
-both use this, for the first letter and for every later one.
+both use this, for the first letter and for every later one. A signed file is then held against the
+PDF of the letter that was confirmed.
 """
 
 import hashlib
@@ -23,7 +24,9 @@ from django.utils.translation import gettext as _
 
 from correspondence.models import OrderedPdf, OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
-from office.errors import Conflict
+from correspondence.signed import CONTAINERS, Container, Pdf
+from office.errors import Conflict, Refused
+from office.inputs import Upload
 
 # An ITU notice is dated when it goes. That date is left out of the fingerprint, so that a
 # request which was read on one day can be sent on the next.
@@ -45,11 +48,12 @@ class Letter:
     facts: dict[str, Any] = field(default_factory=dict)
     pdf_name: str = ""
     sender: str = ""
+    cc: list[str] = field(default_factory=list)
 
     @cached_property
     def digest(self) -> str:
         files = {name: _sha256(_DATE_OF_NOTICE.sub(b"", data)) for name, data in self.data.items()}
-        parts = [self.sender, self.recipients, self.subject, self.body, files, self.facts]
+        parts = [self.sender, self.recipients, self.cc, self.subject, self.body, files, self.facts]
         return _sha256(json.dumps(parts, sort_keys=True, cls=DjangoJSONEncoder).encode())
 
     @property
@@ -113,6 +117,35 @@ def only_as_shown(fingerprint: str | None) -> Iterator[None]:
         _created.reset(token)
 
 
+def require_signed_letter(signed: Upload, letter: bytes, attached: Sequence[bytes]) -> list[bytes]:
+    """Refuse a file unless it holds the letter's PDF, a signature, and nothing that was not shown.
+
+    Returns the contents that it holds. Whether the signature is valid is not checked.
+    """
+    another = _("This file does not hold the letter that was shown. Sign the one from this page.")
+    unsigned = _("The letter in this file has no signature.")
+    if signed.name.lower().endswith(".pdf"):
+        pdf = Pdf(signed.content)
+        if not pdf.reads_as(Pdf(letter)):
+            raise Refused(another, field="file")
+        if not pdf.has_signature:
+            raise Refused(unsigned, field="file")
+        return [letter]
+    if not signed.name.lower().endswith(CONTAINERS):
+        raise Refused(_("Give an .asice or .edoc file, or a signed PDF."), field="file")
+    container = Container(signed.content)
+    held = [content for _name, content in container.files]
+    if letter not in held:
+        raise Refused(another, field="file")
+    for name, content in container.files:
+        if content != letter and content not in attached:
+            message = _("This file also holds “%s”, which is no part of the letter that was shown.")
+            raise Refused(message % name, field="file")
+    if not container.signs(letter):
+        raise Refused(unsigned, field="file")
+    return held
+
+
 @receiver(post_save)
 def _note_creation(instance: object, created: bool, **signal: Any) -> None:
     # A query for new rows would also find the letters that other people are queueing just now.
@@ -132,6 +165,7 @@ def _letter_of(mail: OutgoingMail, pdf: Any) -> Letter:
     return Letter(
         sender=mail.sender,
         recipients=mail.recipients,
+        cc=mail.cc,
         subject=mail.subject,
         body=mail.body,
         files={file.name: file.read() for file in mail.attachments.order_by("pk")},

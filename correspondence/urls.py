@@ -11,6 +11,9 @@ urlpatterns = [
     path("mail/review/<int:pk>/", incoming.review, name="review"),
     path("mail/out/", lists.outbox, name="outbox"),
     path("mail/out/<int:pk>/", outgoing.outgoing, name="outgoing"),
+    path("mail/out/<int:pk>/letter/", outgoing.letter_pdf, name="letter_pdf"),
+    path("mail/out/<int:pk>/sign/", outgoing.sign, name="sign"),
+    path("mail/out/<int:pk>/send/", outgoing.let_go, name="let_go"),
     path("mail/write/<str:thread>/", follow_up.follow_up, name="follow_up"),
     path("alerts/<int:pk>/dismiss/", outgoing.dismiss, name="dismiss"),
 ]

@@ -1,11 +1,12 @@
 """Letters to the other Party, written before they are sent so that an officer can confirm them."""
 
-import re
 from datetime import date
 from typing import Any
 
 from django.template.loader import render_to_string
 
+from coordination.services.letters import body_of
+from coordination.wording import chosen_wording
 from correspondence.compose import one_line
 from correspondence.proof import Letter
 from interference.appendix10 import filled_particulars, report_facts
@@ -14,7 +15,9 @@ from interference.measurement_files import write_measurements
 from interference.models import Complaint
 from interference.particulars_files import write_particulars
 from interference.status import Move
+from office.addresses import split_addresses
 from office.models import Office
+from office.wording import in_english
 
 __all__ = ["Letter", "pdf_name", "report_letter", "step_letter"]
 
@@ -32,6 +35,7 @@ def pdf_name(facts: dict[str, Any]) -> str:
     return f"{facts['reference']}-report.pdf"
 
 
+@in_english()
 def report_letter(complaint: Complaint) -> Letter:
     assessment = assess(complaint)
     facts = report_facts(complaint, assessment) | {"renewed": complaint.reported_on is not None}
@@ -44,6 +48,7 @@ def report_letter(complaint: Complaint) -> Letter:
     return _letter(complaint, topic, "report", {"facts": facts}, **attached)
 
 
+@in_english()
 def step_letter(complaint: Complaint, move: Move, taken_on: date, note: str) -> Letter:
     context = {"move": move.value, "taken_on": taken_on, "note": note}
     return _letter(complaint, _TOPICS[move], "step", context)
@@ -59,11 +64,12 @@ def _letter(
     start = f"{topic}: report" if topic else "Report"
     context |= {"case": complaint, "arrangement": complaint.arrangement, "office": office}
     rendered = render_to_string(f"interference/letters/{template}.txt", context)
-    text = re.sub(r"\n{3,}", "\n\n", rendered).strip()  # the template's tags leave empty lines
+    wording = chosen_wording()
     return Letter(
         sender=office.email,
         recipients=office.peer_addresses,
+        cc=split_addresses(wording.cc),
         subject=one_line(f"{start} of harmful interference {references}"),
-        body=render_to_string("coordination/letters/frame.txt", {"text": text, "office": office}),
+        body=body_of(wording.around(rendered)),
         **parts,
     )

@@ -12,6 +12,7 @@ class Column:
     title: object
     order: tuple[str, ...]
     figures: bool = False
+    wide_only: bool = False  # a narrow screen leaves it out
 
 
 class Sorting:

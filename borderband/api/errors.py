@@ -72,6 +72,7 @@ def body_of(code: str, detail: str, faults: Iterable[Fault] = ()) -> dict[str, A
 def _shown(letter: Letter) -> dict[str, Any]:
     return {
         "recipients": letter.recipients,
+        "cc": letter.cc,
         "subject": letter.subject,
         "body": letter.body,
         "attachments": letter.attachment_names,

@@ -17,7 +17,9 @@ from borderband.api.paging import Paging
 from borderband.api.protocol import body_of_call
 from borderband.api.shapes.common import Step
 from borderband.api.shapes.fields import Input
+from coordination.wording import Wording, worded
 from correspondence.proof import only_as_shown
+from correspondence.services.outbox import waiting_for
 from office.access import Actor, Role
 from office.models import User
 
@@ -70,7 +72,13 @@ class Operation:
             body.is_valid(raise_exception=True)
             call.data = dict(body.validated_data)
         is_step = self.takes is not None and issubclass(self.takes, Step)
-        with only_as_shown(call.data.pop("fingerprint", None) if is_step else None):
+        given = call.data if is_step else {}
+        wording = Wording(**given.pop("wording")).checked() if "wording" in given else None
+        with (
+            waiting_for(call.data.pop("waits_for", "")),
+            worded(wording),
+            only_as_shown(given.pop("fingerprint", None)),
+        ):
             result = self.work(call, **path)
         if isinstance(self.gives, str):
             result["Content-Type"] = self.gives

@@ -3,6 +3,7 @@ import json
 import click
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from borderband.installation import installation
 
@@ -13,6 +14,7 @@ _COLUMNS = {
     "received_on": "Day 0",
     "reminder_on": "Reminder",
     "ends_on": "Last day",
+    "number": "Our number",
 }
 
 
@@ -31,5 +33,5 @@ def command(output: str) -> None:
         return
     table = Table(*_COLUMNS.values(), box=None, pad_edge=False)
     for row in rows:
-        table.add_row(*(str(value or "–") for value in row.values()))
-    Console(width=120).print(table)
+        table.add_row(*(Text(str(value or "–")) for value in row.values()))
+    Console(width=160).print(table)

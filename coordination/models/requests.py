@@ -91,6 +91,15 @@ class Request(Revised):
         return f"request:{self.pk}"
 
     @property
+    def cited(self) -> str:
+        """How a letter names it. One that we sent before Borderband is known by its number."""
+        if not self.number:
+            return self.reference
+        if self.recorded_on and not self.is_incoming:
+            return f"{self.number} (our reference {self.reference})"
+        return f"{self.reference} (our number {self.number})"
+
+    @property
     def is_incoming(self) -> bool:
         return self.direction == Direction.INCOMING
 

@@ -1,4 +1,4 @@
-"""A request's whole file as one ZIP: mails, documents, history and checksums."""
+"""A request's whole file as one ZIP: mails, documents, notes, history and checksums."""
 
 import hashlib
 import json
@@ -10,8 +10,10 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import F
 
 from coordination.models import Document, Request
+from coordination.services.case_file import NOTE
 from correspondence.models import Filing, IncomingMail, OutgoingMail
 from office.services.history import history_of
+from office.wording import written_moment
 from stations.files.writer import table_csv
 
 
@@ -30,11 +32,16 @@ def _contents(request: Request) -> Iterator[tuple[str, bytes]]:
     columns = "noticed_at", "effective_on", "actor", "action", "text"
     events = history_of(request.key).values_list(*columns)
     yield "history.csv", table_csv(columns, [(at.isoformat(), *rest) for at, *rest in events])
+    if notes := list(events.filter(action=NOTE)):
+        parts = (f"{written_moment(at)}, {actor}\n{text}\n" for at, _, actor, _, text in notes)
+        yield "notes.txt", "\n".join(parts).encode()
     documents = request.documents.exclude(kind=Document.Kind.PREVIEW).select_related("file")
     for number, document in enumerate(documents, 1):
         if document.file:
             yield f"documents/{number:03d}-{document.file.name}", document.file.read()
     for number, sent in enumerate(OutgoingMail.objects.filter(thread=request.key), 1):
+        if sent.signed:
+            yield f"signed/{number:03d}-{sent.signed.name}", sent.signed.read()
         if sent.raw:
             yield f"mail/out-{number:03d}-{sent.step}-{sent.state}.eml", sent.raw.read()
     filed = Filing.objects.filter(thread=request.key).values("mail")
@@ -44,7 +51,7 @@ def _contents(request: Request) -> Iterator[tuple[str, bytes]]:
 
 def _summary(request: Request) -> dict[str, object]:
     fields = (
-        "reference", "peer_reference", "direction", "status", "arrangement_key",
+        "reference", "number", "peer_reference", "direction", "status", "arrangement_key",
         "arrangement_version", "received_on", "reminder_on", "reminded_on", "ends_on",
     )  # fmt: skip
     assignments = request.assignments.values(

@@ -11,14 +11,16 @@ from coordination.models import Assignment, Document, Request
 from coordination.pdfs import render_document
 from coordination.refusals import refusals_of
 from coordination.status import Decision
+from coordination.wording import chosen_wording
 from correspondence.models import OutgoingMail
 from correspondence.services.pdfs import make_pdf
 from office.jobs import enqueue, unclaimed
-from office.wording import names, written
+from office.wording import in_english, names, written
 
 
+@in_english()
 def request_facts(request: Request, assignments: Sequence[Assignment]) -> dict[str, Any]:
-    modified = {each.supersedes.request.reference for each in assignments if each.supersedes}
+    modified = {each.supersedes.request.cited for each in assignments if each.supersedes}
     marginal = [each for each in assignments if is_marginal(each.checked)]
     refusals = [
         {
@@ -29,7 +31,11 @@ def request_facts(request: Request, assignments: Sequence[Assignment]) -> dict[s
         }
         for refusal, refused in refusals_of(request, assignments).items()
     ]
+    wording = chosen_wording(request.wording)
     return {
+        "number": request.number,
+        "greeting": wording.greeting,
+        "wording": {"before": wording.before, "after": wording.after},
         "cells": [{"data": each.data, "result": each.result} for each in assignments],
         "supersedes": sorted(modified),
         "refusals": refusals,
@@ -39,6 +45,7 @@ def request_facts(request: Request, assignments: Sequence[Assignment]) -> dict[s
     }
 
 
+@in_english()
 def letter_facts(
     heading: str, text: str, outcomes: Mapping[Assignment, Decision]
 ) -> dict[str, Any]:
@@ -46,7 +53,7 @@ def letter_facts(
         {"name": each.name, "data": each.data, "outcome": str(it.outcome.label), "note": it.terms}
         for each, it in outcomes.items()
     ]
-    return {"heading": heading, "text": text, "rows": rows}
+    return {"heading": heading, "greeting": chosen_wording().greeting, "text": text, "rows": rows}
 
 
 def order_pdf(

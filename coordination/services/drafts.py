@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -15,6 +15,7 @@ from coordination.models import Assignment, Direction, Request
 from coordination.services.left_out import reasons_for
 from coordination.services.steps import adopt, chosen, log, settle
 from coordination.status import Outcome, Status
+from coordination.wording import Wording
 from office.access import Actor, Role
 from office.errors import Refused
 from office.models import Office
@@ -47,12 +48,29 @@ class Drafted:
 def draft_requests(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     actor.require(Role.ENGINEER)
     party = Office.objects.select_for_update().get().party  # one drafter at a time
+    selection, draft_of = list(cells.order_by("operator", "site", "cell")), _drafts_by_cell()
+    groups, left_out = _sort_out(selection, party, draft_of)
+    drafted = Drafted(left_out=left_out)
+    for arrangement in in_force():
+        group = groups[arrangement.key]
+        for first in range(0, len(group), MOST_CELLS):
+            part = group[first : first + MOST_CELLS]
+            drafted.requests.append(_draft(party, arrangement, part, actor))
+    return drafted if drafted.requests else _same_drafts(selection, draft_of, drafted.left_out)
+
+
+def _drafts_by_cell() -> dict[int, str]:
     in_drafts = Assignment.objects.filter(request__status=Status.DRAFT)
-    draft_of = dict(in_drafts.values_list("cell", "request__reference"))
+    return dict(in_drafts.values_list("cell", "request__reference"))
+
+
+def _sort_out(
+    selection: list[Cell], party: str, draft_of: dict[int, str]
+) -> tuple[dict[str, list[Cell]], list[str]]:
+    """The cells that can be drafted, by their arrangement's key, and why the others cannot."""
     arrangements = in_force()
     groups: dict[str, list[Cell]] = defaultdict(list)
     obstacles: dict[str, list[Cell]] = defaultdict(list)
-    selection = list(cells.order_by("operator", "site", "cell"))
     for cell in selection:
         arrangement = arrangement_of(cell.data, arrangements)
         if cell.retired_on:
@@ -67,13 +85,7 @@ def draft_requests(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
             obstacles[_("already in draft %s") % draft_of[cell.pk]].append(cell)
         else:
             groups[arrangement.key].append(cell)
-    drafted = Drafted(left_out=[f"{names(found)}: {why}." for why, found in obstacles.items()])
-    for arrangement in arrangements:
-        group = groups[arrangement.key]
-        for first in range(0, len(group), MOST_CELLS):
-            part = group[first : first + MOST_CELLS]
-            drafted.requests.append(_draft(party, arrangement, part, actor))
-    return drafted if drafted.requests else _same_drafts(selection, draft_of, drafted.left_out)
+    return groups, [f"{names(found)}: {why}." for why, found in obstacles.items()]
 
 
 def draft_where_needed(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
@@ -131,22 +143,49 @@ def _same_drafts(cells: list[Cell], draft_of: dict[int, str], left_out: list[str
 
 
 def _draft(party: str, arrangement: Arrangement, cells: list[Cell], actor: Actor) -> Request:
-    request = Request(reference=next_reference(party), direction=Direction.OUTGOING)
+    request = Request(
+        reference=next_reference(party), direction=Direction.OUTGOING, owner_id=actor.user_id
+    )
     adopt(request, arrangement)
     request.save()
+    log(request, "drafted", f"Drafted for {names(_assign(request, cells))}.", actor)
+    settle(request)
+    return request
+
+
+def _assign(request: Request, cells: list[Cell]) -> list[Assignment]:
     assignments = [Assignment(request=request, cell=cell) for cell in cells]
     for assignment, cell in zip(assignments, cells, strict=True):
         assignment.freeze(cell.data)
-    Assignment.objects.bulk_create(assignments, batch_size=500)
-    log(request, "drafted", f"Drafted for {names(assignments)}.", actor)
-    settle(request)
-    return request
+    return Assignment.objects.bulk_create(assignments, batch_size=500)
 
 
 def open_draft(request: Request, revision: int | None) -> None:
     request.revise(revision)
     if not request.is_draft:
         raise Refused(_("%s is no longer a draft.") % request.reference)
+
+
+@transaction.atomic
+def add_to_draft(
+    *, request: Request, cells: QuerySet[Cell], actor: Actor, revision: int | None = None
+) -> Drafted:
+    """Adds those of the cells that can go in this draft, and says why the others cannot."""
+    actor.require(Role.ENGINEER)
+    party = Office.objects.select_for_update().get().party  # one drafter at a time
+    open_draft(request, revision)
+    if not (selection := list(cells.order_by("operator", "site", "cell"))):
+        raise Refused(_("Choose at least one cell."))
+    groups, left_out = _sort_out(selection, party, _drafts_by_cell())
+    added = groups.pop(request.arrangement_key, [])
+    left_out += [_("%s: under another arrangement.") % names(each) for each in groups.values()]
+    if not added:
+        raise Refused(" ".join([_("No cell was added."), *left_out]))
+    if request.cell_count + len(added) > MOST_CELLS:
+        raise Refused(_("A request holds %d cells at most.") % MOST_CELLS)
+    log(request, "added", f"Added to the draft: {names(_assign(request, added))}.", actor)
+    settle(request)
+    return Drafted(requests=[request], left_out=left_out)
 
 
 @transaction.atomic
@@ -172,6 +211,19 @@ def set_remarks(
     open_draft(request, revision)
     log(request, "remarks", "Remarks changed.", actor, before=request.remarks, after=remarks)
     request.remarks = remarks
+    settle(request)
+
+
+@transaction.atomic
+def set_wording(
+    *, request: Request, wording: Wording, actor: Actor, revision: int | None = None
+) -> None:
+    actor.require(Role.OFFICER)
+    open_draft(request, revision)
+    new = asdict(wording.checked())
+    text = "The letter's text or Cc changed."
+    log(request, "wording", text, actor, before=request.wording, after=new)
+    request.wording = new
     settle(request)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from coordination.findings import is_marginal
 from coordination.models import Assignment, Direction, Request
+from coordination.ordering import OLDEST_FIRST
 from coordination.status import Outcome, Status
 from office.errors import Refused
 from office.models import Office
@@ -20,7 +21,8 @@ def standing_assignments(**cells: Any) -> dict[int, Assignment]:
     """By cell, our latest assignment that the other Party still holds, pending or coordinated."""
     sent = Assignment.objects.filter(request__direction=Direction.OUTGOING, **cells).distinct()
     standing: dict[int, Assignment] = {}
-    for each in sent.exclude(request__status=Status.DRAFT).select_related("request"):
+    sent = sent.exclude(request__status=Status.DRAFT).select_related("request")
+    for each in sent.order_by(*OLDEST_FIRST):
         assert each.cell_id
         if each.suppressed:
             standing.pop(each.cell_id, None)

@@ -11,7 +11,13 @@ from coordination import sectors
 from coordination.answer_files import FORMAT
 from coordination.models import Assignment, Direction, Document, Request
 from coordination.parcels import Entry, Parcel
-from coordination.references import REMINDER, identifiers_in, references_of, words_with_digits
+from coordination.references import (
+    REMINDER,
+    identifiers_in,
+    numbers_quoted,
+    references_of,
+    words_with_digits,
+)
 from coordination.services.dates import note_earlier_copy
 from coordination.services.incoming import (
     UNREAD,
@@ -43,15 +49,24 @@ def _sent_or_received() -> QuerySet[Request]:
     return Request.objects.exclude(status=Status.DRAFT)
 
 
+def _numbered() -> QuerySet[Request]:
+    """A voided request gives up its number."""
+    return _sent_or_received().exclude(number="").exclude(assignments__voided=True)
+
+
 def by_reference(text: str) -> str | None:
     ours = references_of(Office.current().party, text)
     named = Q(reference__in=ours) | Q(peer_reference__iexact=text.strip()) & ~Q(peer_reference="")
     request = _sent_or_received().filter(named).last()
+    request = request or _numbered().filter(number__iexact=text.strip()).last()
     return request.key if request else None
 
 
 def match(mail: IncomingMail) -> list[str]:
-    """By either side's reference, in the subject, the text, a file's name or a notice."""
+    """By either side's reference, in the subject, the text, a file's name or a notice.
+
+    Our own number counts in the subject and the text.
+    """
     office, files = Office.current(), list(mail.attachments.all())
     contents = (file.read() for file in files)
     quoted = [c.decode("latin-1") for c in contents if looks_like_notice(c) or _is_answer(c)]
@@ -64,6 +79,9 @@ def match(mail: IncomingMail) -> list[str]:
         | Q(peer_reference__in=theirs)
         | Q(pk__in=noticed)
     )
+    numbers = Request.objects.exclude(number="").values_list("number", flat=True)
+    if found := numbers_quoted(numbers, f"{mail.subject}\n{mail.text}"):
+        named |= Q(pk__in=_numbered().filter(number__in=found).values("pk"))
     requests = _as_merged(list(_sent_or_received().filter(named)))
     if not requests:
         return _reminded_of(mail)

@@ -7,8 +7,11 @@ from coordination.models import Assignment, Document, Request
 from coordination.services.documents import request_facts
 from coordination.services.letters import body_of, subject_of, text_of
 from coordination.services.notices import notices_for
+from coordination.wording import chosen_wording, worded
 from correspondence.proof import Letter
+from office.addresses import split_addresses
 from office.models import Office
+from office.wording import in_english
 from stations.files.writer import cells_csv
 
 CONTENT_TYPES: dict[str, str] = {
@@ -25,13 +28,18 @@ class Enclosure:
     content_type: str
 
 
+@in_english()
 def request_letter(request: Request, assignments: Sequence[Assignment]) -> Letter:
     office, facts = Office.current(), request_facts(request, assignments)
+    wording = chosen_wording(request.wording)
+    with worded(wording):
+        body = body_of(text_of(request, "request", **facts), assignments)
     return Letter(
         sender=office.email,
         recipients=office.peer_addresses,
+        cc=split_addresses(wording.cc),
         subject=subject_of(request),
-        body=body_of(text_of(request, "request", **facts), assignments),
+        body=body,
         files={each.name: each.content for each in enclosures(request, assignments)},
         facts=facts,
         pdf_name=Document(request=request, kind=Document.Kind.REQUEST).name,

@@ -68,6 +68,7 @@ def _find_obstacles(request: Request, review: Review, cells: list[Cell]) -> None
     ]
     obstacles: list[tuple[Sequence[object], str]] = [
         (review.stale, _("The check is missing or stale for %s.")),
+        ([cell for cell in cells if cell.retired_on], _("Retired: %s.")),
         (outside, _("Now outside our territory or the arrangement's band: %s.")),
         (unsent, _("Still in a request that has not arrived; send or withdraw that first: %s.")),
     ]

@@ -19,6 +19,7 @@ from coordination.services.request_letter import (
 from coordination.services.review import review_draft
 from coordination.services.steps import enter_sending, is_misaddressed, log, settle
 from coordination.status import Outcome, Status
+from coordination.wording import chosen_wording, worded
 from correspondence.proof import Letter, require_shown
 from correspondence.services.alerts import clear_alerts
 from office.access import Actor, Role
@@ -55,8 +56,7 @@ def resend_request(*, request: Request, actor: Actor, revision: int | None = Non
         raise Refused(_("Only a request that is undelivered or misaddressed is sent again."))
     if not is_in_force(request):
         raise Refused(_("The arrangement is not in force."))
-    assert request.mail
-    clear_alerts(f"mail:{request.mail.pk}:")
+    clear_alerts(f"mail:{request.mail_id}:")
     dispatch(request, actor)
 
 
@@ -86,9 +86,10 @@ def _queue(
         file_document(request, kind, name, letter.data[name], CONTENT_TYPES[kind])
         for kind, name in enclosure_names(request).items()
     ]
-    request.mail = queue_letter(
-        request, step=step, topic="", body=letter.body, attachments=files, hold=True
-    )
+    with worded(chosen_wording(request.wording)):
+        request.mail = queue_letter(
+            request, step=step, topic="", body=letter.body, attachments=files, hold=True
+        )
     order_pdf(request, Document.Kind.REQUEST, letter.facts, request.mail)
     enter_sending(request)
     settle(request)

@@ -56,6 +56,7 @@ def untold(request: Request) -> list[Assignment]:
         pk
         for pk, record in course.records.items()
         if not _still_holds(record.told, course.ruling_on(pk))
+        and (record.told or not request.ended_before_recording)
     ]
     return list(request.assignments.filter(pk__in=ids)) if ids else []
 
@@ -98,7 +99,7 @@ def confirm_deeming(
     ends_on = running_clock(request).ends_on
     entry = f"Deemed coordinated: {names(deemed)}. {reminder_remark(request)}".strip()
     step = log(request, "deemed", entry, actor, effective_on=ends_on)
-    if not request.is_incoming:
+    if not (request.is_incoming or request.ended_before_recording):
         stopped = stop_false_letters(request)
         text = text_of(request, "deemed", remark=reminder_remark(request), corrected=corrected)
         body = body_of(text, deemed)
@@ -156,7 +157,9 @@ def reminder_remark(request: Request) -> str:
             f"instead of {written(clock.reminder_on)}."
         )
     deemed = request.assignments.filter(outcome=Outcome.DEEMED)
-    return "No reminder was sent." if not request.reminded_on and deemed.exists() else ""
+    if request.reminded_on or not deemed.exists():
+        return ""
+    return "No reminder is recorded." if request.ended_before_recording else "No reminder was sent."
 
 
 def announce_overturning(
@@ -168,7 +171,9 @@ def announce_overturning(
     text = f"Deeming overturned for {names(assignments)}: {reason}"
     step = log(request, "overturned", text, actor)
     clear_alerts(f"{request.key}:deemed:")
-    if not request.is_incoming:
+    # We have never written of a deeming that was entered as past, so there is nothing to correct.
+    unconfirmed = request.recorded_on and not request.entries.filter(kind=Kind.TOLD).exists()
+    if not (request.is_incoming or unconfirmed):
         stopped = stop_false_letters(request)
         _write_correction(request, "overturned", assignments, reason, step)
         if stopped:  # what else that letter said may still be owed

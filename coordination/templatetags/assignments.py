@@ -9,6 +9,7 @@ from arrangements.cells import CellData
 from arrangements.coverage import covers
 from coordination.models import Assignment
 from coordination.models.theirs import RegisteredCell
+from coordination.ordering import NEWEST_FIRST
 from coordination.sites import sites_of
 from office.templatetags.desk import figure
 from stations.models import Cell
@@ -25,7 +26,7 @@ def assignments_of(cell: Cell) -> list[tuple[Assignment, bool]]:
     same = Assignment.objects.filter(Q(cell=cell) | Q(pk__in=registered))
     return [
         (each, each.request.is_draft or each.is_withdrawn or _covers(each, cell))
-        for each in same.select_related("request").order_by("-pk")
+        for each in same.select_related("request").order_by(*NEWEST_FIRST)
     ]
 
 

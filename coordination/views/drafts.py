@@ -1,5 +1,8 @@
 """From a choice of cells to a sent request. The draft's page is the confirmation."""
 
+from dataclasses import asdict
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -8,32 +11,31 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from coordination import forms
-from coordination.models import Request
+from coordination.case_forms import DraftWordingForm
+from coordination.models import Document, Request
 from coordination.services import drafts, sending
 from coordination.services.previews import preview_pdf
 from coordination.services.request_letter import enclosure_names, enclosures
 from coordination.services.review import review_draft
-from coordination.views.stepping import request_of, step_page
+from coordination.views.case_file import notes_and_history
+from coordination.views.stepping import ids_in, request_of, step_page
+from coordination.wording import Wording
+from correspondence.services.outbox import waiting_for
 from correspondence.smtp import can_send
 from office.access import Role, actor_of, requires
-from office.errors import Refused
+from office.models import Office
 from office.rendering import posted
-from office.services.history import history_of
 from office.views.files import download_of
 from office.wording import names
+from stations.forms.filters import CellFilter
 from stations.models import Cell
 from stations.services.checks import check_again
 from stations.services.queue import overall_progress
+from stations.services.search import search_cells
+from stations.services.staleness import notice_changes
+from stations.status import CellStatus
 
 ROWS_A_PAGE = 100
-
-
-def _ids(http: HttpRequest, name: str) -> list[int]:
-    """A long choice may come as one value, joined with commas."""
-    values = [each for value in http.POST.getlist(name) for each in value.split(",")]
-    if not all(each.isdecimal() and len(each) < 10 for each in values):
-        raise Refused(_("That is not a choice that this page offers."))
-    return [int(each) for each in values]
 
 
 @requires(Role.ENGINEER)
@@ -41,12 +43,12 @@ def _ids(http: HttpRequest, name: str) -> list[int]:
 def draft(http: HttpRequest) -> HttpResponse:
     actor = actor_of(http)
     if "needing" in http.POST:
-        drafted = drafts.draft_where_needed(cells=Cell.objects.all(), actor=actor)
+        drafted = drafts.draft_where_needed(cells=CellFilter(http.GET).cells(), actor=actor)
     elif "import" in http.POST:
-        imported = Cell.objects.filter(imports__in=_ids(http, "import")[:1])
+        imported = Cell.objects.filter(imports__in=ids_in(http, "import")[:1])
         drafted = drafts.draft_where_needed(cells=imported, actor=actor)
     else:
-        cells = Cell.objects.filter(pk__in=_ids(http, "cell"))
+        cells = Cell.objects.filter(pk__in=ids_in(http, "cell"))
         drafted = drafts.draft_requests(cells=cells, actor=actor)
     for reason in drafted.left_out:
         messages.warning(http, _("Left out: %s") % reason)
@@ -69,7 +71,8 @@ def draft_page(http: HttpRequest, request: Request) -> HttpResponse:
         "enclosures": enclosure_names(request),
         "can_send": can_send(),
         "run": overall_progress() if review.stale else None,
-        "history": history_of(request.key),
+        "files": request.documents.exclude(kind=Document.Kind.PREVIEW).select_related("file"),
+        **notes_and_history(request),
     }
     return render(http, "coordination/draft.html", context)
 
@@ -79,7 +82,8 @@ def draft_page(http: HttpRequest, request: Request) -> HttpResponse:
 def send(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     fingerprint = http.POST.get("fingerprint", "")
-    sending.send_request(request=request, actor=actor_of(http), fingerprint=fingerprint)
+    with waiting_for(http.POST.get("waits_for", "")):
+        sending.send_request(request=request, actor=actor_of(http), fingerprint=fingerprint)
     return redirect(request)
 
 
@@ -87,7 +91,7 @@ def send(http: HttpRequest, reference: str) -> HttpResponse:
 @require_POST
 def change(http: HttpRequest, reference: str) -> HttpResponse:
     request, actor = request_of(reference), actor_of(http)
-    revision = next(iter(_ids(http, "revision")), 0)
+    revision = next(iter(ids_in(http, "revision")), 0)
     if "discard" in http.POST:
         drafts.discard_draft(request=request, actor=actor, revision=revision)
         messages.success(http, _("The draft %s is discarded.") % reference)
@@ -95,7 +99,7 @@ def change(http: HttpRequest, reference: str) -> HttpResponse:
     if "check" in http.POST:
         check_again(cell_ids=[cell.pk for cell in review_draft(request).stale], actor=actor)
     else:
-        ids = _ids(http, "assignment")
+        ids = ids_in(http, "assignment")
         drafts.remove_from_draft(request=request, assignments=ids, actor=actor, revision=revision)
     return redirect(request)
 
@@ -107,6 +111,43 @@ def remarks(http: HttpRequest, reference: str) -> HttpResponse:
     form = forms.RemarksForm(posted(http), initial=initial)
     title = _("Remarks in %s") % request
     return step_page(http, request, form, drafts.set_remarks, _("Saved."), title=title)
+
+
+@requires(Role.OFFICER)
+def wording(http: HttpRequest, reference: str) -> HttpResponse:
+    request = request_of(reference)
+    initial = {"revision": request.revision, **asdict(Wording(**request.wording))}
+
+    def step(greeting: str, before: str, after: str, cc: str, **values: Any) -> None:
+        drafts.set_wording(wording=Wording(greeting, before, after, cc), **values)
+
+    form = DraftWordingForm(posted(http), initial=initial)
+    return step_page(http, request, form, step, _("Saved."), title=_("The letter of %s") % request)
+
+
+@requires(Role.ENGINEER)
+def add_cells(http: HttpRequest, reference: str) -> HttpResponse:
+    request = request_of(reference)
+    if http.method == "POST":
+        added = drafts.add_to_draft(
+            request=request,
+            cells=Cell.objects.filter(pk__in=ids_in(http, "cell")),
+            actor=actor_of(http),
+            revision=next(iter(ids_in(http, "revision")), 0),
+        )
+        for reason in added.left_out:
+            messages.warning(http, _("Left out: %s") % reason)
+    if http.method == "POST" or not request.is_draft:
+        return redirect(request)
+    notice_changes()
+    searched = http.GET.get("q", "").strip()
+    cells = search_cells(searched).filter(country=Office.current().party, retired_on=None)
+    cells = cells.exclude(assignments__request=request)
+    if not searched:
+        cells = cells.filter(status=CellStatus.NEEDS_REQUEST)
+    page = Paginator(cells, ROWS_A_PAGE).get_page(http.GET.get("page"))
+    context = {"req": request, "searched": searched, "page": page}
+    return render(http, "coordination/add_cells.html", context)
 
 
 @requires(Role.VIEWER)

@@ -5,6 +5,8 @@ from functools import partial
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import CharField, OuterRef, Subquery, Value
+from django.db.models.functions import Coalesce, NullIf
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -12,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_htmx.http import HttpResponseClientRefresh
 
+from coordination.case_forms import OwnerForm
 from coordination.figures import figures_of
 from coordination.filters import RequestFilter
 from coordination.forms import EnterForm
@@ -27,6 +30,7 @@ from coordination.services.telling import outdated_confirmations, reminder_remar
 from coordination.sites import with_sites
 from coordination.status import Outcome
 from coordination.timeline import timeline_of
+from coordination.views.case_file import notes_and_history
 from coordination.views.drafts import ROWS_A_PAGE, draft_page
 from coordination.views.stepping import request_of
 from correspondence.models import Alert, IncomingMail, OutgoingMail
@@ -35,8 +39,8 @@ from correspondence.services.sending import stuck_mail
 from correspondence.services.threads import Entry, mail_of
 from correspondence.smtp import can_send
 from office.access import Role, actor_of, requires
+from office.models import User
 from office.rendering import id_in, posted, refusals_on
-from office.services.history import history_of
 from office.sorting import Column, Sorting
 from office.views.files import download_of
 from office.wording import names
@@ -45,18 +49,24 @@ from stations.templatetags.cells import stated
 
 _COLUMNS = {
     "reference": Column(gettext_lazy("Reference"), ()),
-    "direction": Column(gettext_lazy("Whose"), ("direction",)),
-    "peer_reference": Column(gettext_lazy("Their reference"), ("peer_reference",)),
-    "site": Column(gettext_lazy("Site"), ("first_site",)),
-    "cell_count": Column(gettext_lazy("Cells"), ("cell_count",), figures=True),
+    "direction": Column(gettext_lazy("Whose"), ("direction",), wide_only=True),
+    "peer_reference": Column(gettext_lazy("Their reference"), ("peer_reference",), wide_only=True),
+    "site": Column(gettext_lazy("Site"), ("first_site",), wide_only=True),
+    "cell_count": Column(gettext_lazy("Cells"), ("cell_count",), figures=True, wide_only=True),
     "status": Column(gettext_lazy("Status"), ("status",)),
-    "received_on": Column(gettext_lazy("Day 0"), ("received_on",)),
-    "reminder_on": Column(gettext_lazy("Reminder due"), ("reminder_on",)),
+    "received_on": Column(gettext_lazy("Day 0"), ("received_on",), wide_only=True),
+    "reminder_on": Column(gettext_lazy("Reminder due"), ("reminder_on",), wide_only=True),
     "ends_on": Column(gettext_lazy("Last day"), ("ends_on",)),
+    "owner": Column(gettext_lazy("Owner"), ("owner_name",), wide_only=True),
 }
+_OWNER_NAME = Subquery(
+    User.objects.filter(pk=OuterRef("owner")).values(
+        shown=Coalesce(NullIf("name", Value("")), "email", output_field=CharField())
+    )
+)
 _EXPORTED = (
     "reference", "direction", "peer_reference", "status", "cell_count", "received_on",
-    "reminder_on", "ends_on", "answered_on",
+    "reminder_on", "ends_on", "answered_on", "number",
 )  # fmt: skip
 
 
@@ -67,9 +77,16 @@ def request_list(http: HttpRequest) -> HttpResponseBase:
         return download_of("requests.csv", table_csv(_EXPORTED, found.qs.values_list(*_EXPORTED)))
     sorting = Sorting(http, _COLUMNS, "-reference")
     rows = with_sites(found.qs.only(*_EXPORTED, "hold"))
+    rows = rows.annotate(owner_name=_OWNER_NAME)
     page = Paginator(sorting.apply(rows), 50).get_page(http.GET.get("page"))
     exist = bool(page.paginator.count) or Request.objects.exists()
-    context = {"filter": found, "sorting": sorting, "page": page, "any": exist}
+    context = {
+        "filter": found,
+        "sorting": sorting,
+        "page": page,
+        "any": exist,
+        "owner_form": OwnerForm(auto_id="new_%s"),
+    }
     return render(http, "coordination/list.html", context)
 
 
@@ -88,7 +105,7 @@ def request_page(http: HttpRequest, reference: str) -> HttpResponse:
         "page": Paginator(assignments, ROWS_A_PAGE).get_page(http.GET.get("page")),
         "documents": [each for each in documents if each.kind != Document.Kind.PREVIEW],
         "entries": entries,
-        "history": history_of(request.key),
+        **notes_and_history(request),
         "alerts": Alert.objects.filter(thread=request.key, cleared_at=None),
         "unreviewed": [e.filing for e in entries if e.filing and not e.filing.reviewed_at],
         "stuck": stuck_mail().filter(thread=request.key) if _queued(entries) else [],
@@ -123,7 +140,7 @@ def _working(request: Request, documents: Iterable[Document], entries: list[Entr
     """Something is under way that takes seconds, so the page is worth refreshing."""
     return (
         any(not (each.file_id or each.error) for each in documents)
-        or (can_send() and any(not mail.attempts for mail in _queued(entries)))
+        or (can_send() and any(not (mail.attempts or mail.waits_for) for mail in _queued(entries)))
         or any(not mail.reported for mail in _letters(entries))
         or (
             request.is_incoming

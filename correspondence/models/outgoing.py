@@ -22,6 +22,10 @@ class OutgoingMail(models.Model):
         BOUNCED = "bounced", _("Bounced")
         CANCELLED = "cancelled", _("Cancelled, not sent")
 
+    class WaitsFor(models.TextChoices):
+        SIGNATURE = "signature", _("Waits for a signature")
+        HAND = "hand", _("Waits to be sent by hand")
+
     UNSENT = (State.PREPARING, State.QUEUED)
     FAILED = (State.REFUSED, State.BOUNCED)
 
@@ -31,11 +35,20 @@ class OutgoingMail(models.Model):
     references = models.JSONField(default=list)
     sender = models.EmailField()
     recipients = models.JSONField()
+    # These get a copy. They are not among the `recipients`, so no date ever rests on them.
+    cc = models.JSONField(default=list)
+    unsent_cc = models.JSONField(default=list)
+    cc_due_at = models.DateTimeField(null=True)
     subject = models.TextField()
     body = models.TextField()
     automatic = models.BooleanField(default=False)
     attachments = models.ManyToManyField(StoredFile, related_name="+")
     raw = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    # The PDF that an officer may sign, and the signed file that goes in its place.
+    letter_pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    signed = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    # While this is set, the mail server is not given the letter.
+    waits_for = models.CharField(max_length=10, choices=WaitsFor, blank=True)
 
     state = models.CharField(max_length=10, choices=State, db_index=True)
     created_at = models.DateTimeField(default=timezone.now)
@@ -68,6 +81,9 @@ class OutgoingMail(models.Model):
             models.Index(
                 fields=["id"], condition=models.Q(retry_at__isnull=False), name="mail_to_retry"
             ),
+            models.Index(
+                fields=["id"], condition=models.Q(cc_due_at__isnull=False), name="mail_to_copy"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -75,6 +91,15 @@ class OutgoingMail(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("correspondence:outgoing", args=[self.pk])
+
+    def get_state_display(self) -> str:  # type: ignore[no-redef]
+        waits = self.waits_for and self.state == self.State.QUEUED
+        return str(self.WaitsFor(self.waits_for).label if waits else self.State(self.state).label)
+
+    @property
+    def can_change(self) -> bool:
+        """It is ready, and no attempt to send it is under way or may have succeeded."""
+        return self.state == self.State.QUEUED and not (self.claimed_until or self.maybe_sent_at)
 
     @property
     def failed_for_all(self) -> bool:

@@ -34,7 +34,7 @@ def _zip_members(content: bytes, room_bytes: int) -> Iterator[tuple[str, bytes]]
                 path = entry.filename
                 if path.endswith("/") or path == "mimetype" or path.startswith(_NOT_CONTENT):
                     continue
-                member = _zip_member(archive, entry, room_bytes)
+                member = zip_member(archive, entry, room_bytes)
                 room_bytes -= len(member)
                 yield path.replace("\\", "/").rpartition("/")[2], member
     except CannotUnpack:
@@ -43,7 +43,7 @@ def _zip_members(content: bytes, room_bytes: int) -> Iterator[tuple[str, bytes]]
         raise CannotUnpack("it is damaged") from error
 
 
-def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, room_bytes: int) -> bytes:
+def zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, room_bytes: int) -> bytes:
     if entry.flag_bits & 1:
         raise CannotUnpack("it needs a password")
     # zipfile puts no bound on what the other methods inflate to.

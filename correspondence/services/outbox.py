@@ -1,21 +1,41 @@
 """Putting mail into the outbox and taking it out. Call these inside the step's transaction."""
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 
 from celery import signature
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from correspondence.compose import compose, one_line
 from correspondence.models import Alert, OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
+from office.errors import Refused
 from office.jobs import enqueue
 from office.models import Office, StoredFile
 from office.services.files import store
 
 State = OutgoingMail.State
+_waits_for: ContextVar[str] = ContextVar("waits_for", default="")
+
+
+@contextmanager
+def waiting_for(waits_for: str) -> Iterator[None]:
+    """The letters that a step queues in here wait for a signature, or to be sent by hand.
+
+    With "" they go as usual. The sweep never uses this, so its letters never wait.
+    """
+    if waits_for not in ("", *OutgoingMail.WaitsFor.values):
+        raise Refused(_("That is not a choice that this page offers."))
+    token = _waits_for.set(waits_for)
+    try:
+        yield
+    finally:
+        _waits_for.reset(token)
 
 
 @transaction.atomic
@@ -31,6 +51,7 @@ def queue_mail(
     automatic: bool = False,
     expires_at: datetime | None = None,
     hold: bool = False,
+    cc: Sequence[str] = (),
 ) -> OutgoingMail:
     """Queue a mail, to the other Party unless `recipients` are given.
 
@@ -46,6 +67,8 @@ def queue_mail(
         references=list(references),
         sender=office.email,
         recipients=list(recipients) or office.peer_addresses,
+        cc=list(cc),
+        waits_for="" if thread == STAFF_THREAD else _waits_for.get(),
         subject=one_line(subject),
         body=body,
         automatic=automatic,
@@ -67,10 +90,15 @@ def release(mail: OutgoingMail, *attachments: StoredFile) -> None:
         return
     mail.attachments.add(*attachments)
     mail.state = State.QUEUED
+    fix_bytes(mail)
+
+
+def fix_bytes(mail: OutgoingMail) -> None:
+    """Store a queued mail as it will go, and have it sent unless it waits for an officer."""
     mail.raw = store(name=f"mail-{mail.pk}.eml", content=compose(mail))
     mail.save(update_fields=["raw"])
     # Mail to staff waits for the sweep, so that it never stands before a letter in the queue.
-    if mail.thread != STAFF_THREAD:
+    if mail.thread != STAFF_THREAD and not mail.waits_for:
         enqueue(signature("correspondence.tasks.send"), mail.pk)
 
 

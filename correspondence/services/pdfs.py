@@ -10,6 +10,7 @@ from correspondence.services.outbox import release
 from correspondence.threads import Matter
 from office.jobs import claim
 from office.services.files import store
+from office.wording import in_english
 
 
 def make_pdf(
@@ -25,7 +26,8 @@ def make_pdf(
     if not claim(pending):
         return
     try:
-        content = render()
+        with in_english():
+            content = render()
     except Exception as error:
         pending.update(claimed_until=None, error=repr(error))
         if mail:
@@ -40,5 +42,6 @@ def make_pdf(
     with transaction.atomic():
         file = store(name=name, content=content, content_type="application/pdf")
         if pending.update(file=file, claimed_until=None, error="") and mail:
+            OutgoingMail.objects.filter(pk=mail.pk).update(letter_pdf=file)
             release(mail, file)
         clear_alerts(f"{ordered.key}:")

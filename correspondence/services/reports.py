@@ -9,6 +9,7 @@ from correspondence.models import Filing, IncomingMail, OutgoingMail
 from correspondence.models.outgoing import STAFF_MARK, STAFF_THREAD
 from correspondence.senders import may_be_theirs, names_them
 from correspondence.services.alerts import alert_staff, clear_alerts
+from correspondence.services.copies import alert_about_copy
 from correspondence.services.filing import file_mail
 from correspondence.services.review import mark_reviewed
 from correspondence.services.sending import alert_about_doubtful_day, report
@@ -25,10 +26,20 @@ def act_on_report(mail: IncomingMail) -> None:
     letter = OutgoingMail.objects.select_for_update(no_key=True).get(pk=mail.report_on_id or 0)
     if letter.thread == STAFF_THREAD:
         alert_about_staff_mail(mail)
+    elif _is_about_copies(mail, letter):
+        file_mail(mail, letter.thread, settled=True)
+        for address in mail.reported_addresses if mail.kind == Kind.BOUNCE else ():
+            alert_about_copy(letter, address, _reason(mail))
     elif mail.kind == Kind.BOUNCE:
         file_mail(mail, letter.thread, settled=_bounce(mail, letter))
     else:
         file_mail(mail, letter.thread, settled=letter.state in OutgoingMail.FAILED)
+
+
+def _is_about_copies(mail: IncomingMail, letter: OutgoingMail) -> bool:
+    """Only if it clearly names Cc addresses and no other. Any doubt counts against the letter."""
+    named = set(mail.reported_addresses)
+    return bool(named) and named <= {each.lower() for each in letter.cc} and not mail.unclear_report
 
 
 def _bounce(mail: IncomingMail, letter: OutgoingMail) -> bool:

@@ -17,7 +17,9 @@ from correspondence import smtp
 from correspondence.models import OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
 from correspondence.services.alerts import alert_staff, clear_alerts
+from correspondence.services.copies import send_copies
 from correspondence.services.outbox import cancel
+from correspondence.services.signing import watch_waiting_letters
 from correspondence.threads import kind_of
 from office.access import Actor, Role
 from office.errors import Refused
@@ -44,16 +46,20 @@ def send_due(only: Iterable[int] | None = None) -> None:
         cancel(mail)
     if not smtp.can_send():
         return
+    if only is None and not clock_went_back_from():
+        watch_waiting_letters()
     letters_first = Case(When(thread=STAFF_THREAD, then=1), default=0)
     due = mails.filter(_due()).order_by(letters_first, "pk").values_list("pk", flat=True)
     with smtp.Connection() as connection:
         for_each(list(due), partial(_attempt, connection))
+        copies = mails.filter(state=State.SENT, cc_due_at__lte=timezone.now())
+        for_each(list(copies.values_list("pk", flat=True)), partial(send_copies, connection))
 
 
 def _due() -> Q:
     """Queued mail, and sent mail that the server has put off for some addressees."""
     now = timezone.now()
-    queued = Q(state=State.QUEUED) & ~Q(retry_at__gt=now) & ~Q(expires_at__lte=now)
+    queued = Q(state=State.QUEUED, waits_for="") & ~Q(retry_at__gt=now) & ~Q(expires_at__lte=now)
     return queued | Q(state=State.SENT, retry_at__lte=now)
 
 
@@ -84,7 +90,9 @@ def _send_to_all(connection: smtp.Connection, mail: OutgoingMail) -> None:
     except (smtp.ServerDown, smtp.Deferred, OSError) as error:
         _note(mail, error=str(error), maybe_sent_at=earlier)
     else:
-        _note_answers(mail, refused, accepted_at=timezone.now(), maybe_sent_at=earlier)
+        now = timezone.now()
+        copies = {"unsent_cc": mail.cc, "cc_due_at": now if mail.cc else None}
+        _note_answers(mail, refused, final=False, accepted_at=now, maybe_sent_at=earlier, **copies)
 
 
 def _send_to_the_rest(connection: smtp.Connection, mail: OutgoingMail) -> None:
@@ -229,9 +237,9 @@ def report(pk: int) -> None:
 
 
 def stuck_mail() -> QuerySet[OutgoingMail]:
-    """Letters that wait for a person: there is no mail server, or it does not take them."""
+    """Letters that wait for a person: an officer has kept them back, or no server takes them."""
     queued = OutgoingMail.objects.filter(state=State.QUEUED).exclude(thread=STAFF_THREAD)
-    return queued.exclude(error="") if smtp.can_send() else queued
+    return queued.exclude(error="", waits_for="") if smtp.can_send() else queued
 
 
 @transaction.atomic
@@ -255,6 +263,8 @@ def record_sent(*, mail: OutgoingMail, sent_on: date, actor: Actor) -> None:
         day_confirmed=True,
         claimed_until=None,
         retry_at=None,
+        waits_for="",
+        cc_due_at=None,
         failed_recipients=[],
         deferred_recipients=[],
         error="",

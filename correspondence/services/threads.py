@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -13,11 +14,13 @@ from correspondence.models import Filing, IncomingMail, OutgoingMail
 from correspondence.services.outbox import queue_mail
 from correspondence.threads import matter_of
 from office.access import Actor, Role
+from office.addresses import split_addresses, validate_addresses
 from office.errors import Refused
-from office.models import StoredFile
+from office.models import Office, StoredFile
 from office.services.history import record
 
 MAX_ATTACHED_BYTES = 20_000_000
+_MOST_COPIES = 20
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,23 @@ def _is_shared(mail: IncomingMail | OutgoingMail) -> bool:
     return mail.kind == IncomingMail.Kind.MESSAGE
 
 
+def cc_addresses(text: str) -> list[str]:
+    """The addresses in a Cc field. Those of the other Party get the letter anyway."""
+    theirs = {each.lower() for each in Office.current().peer_addresses}
+    addresses = {each.lower(): each for each in split_addresses(text) if each.lower() not in theirs}
+    for address in addresses.values():
+        try:
+            validate_addresses(address)
+        except ValidationError as error:
+            raise Refused(error.messages[0], field="cc") from None
+        if not (address.isascii() and address.isprintable()):
+            message = _("“%s” has letters that a mail server cannot take.") % address
+            raise Refused(message, field="cc")
+    if len(addresses) > _MOST_COPIES:
+        raise Refused(_("Give %d addresses at most.") % _MOST_COPIES, field="cc")
+    return list(addresses.values())
+
+
 def check_follow_up(*, subject: str, body: str, attached_bytes: int) -> None:
     if not one_line(subject):
         raise Refused(_("Give the letter a subject."), field="subject")
@@ -77,6 +97,7 @@ def write_follow_up(
     attachments: Sequence[StoredFile] = (),
     actor: Actor,
     token: uuid.UUID | None = None,
+    cc: str = "",
 ) -> OutgoingMail:
     """A letter to the other Party that moves no date. The same `token` twice sends it once."""
     actor.require(Role.OFFICER)
@@ -90,6 +111,7 @@ def write_follow_up(
         step=step,
         subject=subject,
         body=body,
+        cc=cc_addresses(cc),
         attachments=attachments,
         references=thread_references(thread),
     )

@@ -8,7 +8,13 @@ from django.utils.translation import gettext as _
 
 from correspondence.compose import one_line
 from correspondence.forms import FollowUpForm, file_ticket, files_of
-from correspondence.services.threads import check_follow_up, follow_up_subject, write_follow_up
+from correspondence.services.outbox import waiting_for
+from correspondence.services.threads import (
+    cc_addresses,
+    check_follow_up,
+    follow_up_subject,
+    write_follow_up,
+)
 from correspondence.threads import Matter, matter_of
 from office.access import Role, actor_of, requires
 from office.models import Office
@@ -23,8 +29,9 @@ def follow_up(request: HttpRequest, thread: str) -> HttpResponse:
     form = FollowUpForm(posted(request), request.FILES or None, initial=initial)
     files, letter = files_of(request.POST.getlist("kept")), None
     if form.is_valid() and action != "change":
-        with refusals_on(form):
+        with refusals_on(form), waiting_for(request.POST.get("waits_for", "")):
             subject, body = one_line(form.cleaned_data["subject"]), form.cleaned_data["body"]
+            cc = cc_addresses(form.cleaned_data["cc"])
             uploads = form.cleaned_data["attachments"]
             size_bytes = sum(file.size_bytes for file in files)
             size_bytes += sum(len(each.content) for each in uploads)
@@ -34,6 +41,7 @@ def follow_up(request: HttpRequest, thread: str) -> HttpResponse:
                     thread=thread,
                     subject=subject,
                     body=body,
+                    cc=form.cleaned_data["cc"],
                     attachments=files,
                     token=form.cleaned_data["token"],
                     actor=actor_of(request),
@@ -41,7 +49,7 @@ def follow_up(request: HttpRequest, thread: str) -> HttpResponse:
                 messages.success(request, _("The letter is in the outbox. No date moves."))
                 return redirect(matter)
             files += [each.store("attachments") for each in uploads]
-            letter = {"subject": subject, "body": body, "office": Office.current()}
+            letter = {"subject": subject, "body": body, "cc": cc, "office": Office.current()}
     kept = [(file, file_ticket(file)) for file in files]
     context = {"matter": matter, "form": form, "letter": letter, "kept": kept}
     return render(request, "correspondence/follow_up.html", context)

@@ -54,6 +54,7 @@ def queue_letter(complaint: Complaint, letter: Letter, digest: str | None) -> Ou
         subject=letter.subject,
         body=letter.body,
         recipients=letter.recipients,
+        cc=letter.cc,
         attachments=[store(name=name, content=data) for name, data in letter.data.items()],
         references=thread_references(complaint.key),
         hold=bool(letter.facts),

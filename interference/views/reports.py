@@ -3,6 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
+from correspondence.services.outbox import waiting_for
 from interference.appendix10 import sections
 from interference.assessment import evidence_of
 from interference.forms.steps import SendForm
@@ -38,7 +39,7 @@ def send(request: HttpRequest, reference: str) -> HttpResponse:
     initial = {"follow_up_on": usual_follow_up()}
     form = SendForm(posted(request), initial=initial, needs_reason=not case.evidence_valid)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), waiting_for(request.POST.get("waits_for", "")):
             send_report(complaint=case, actor=actor_of(request), **form.cleaned_data)
             return redirect(case)
         case.refresh_from_db()

@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from correspondence.models import Filing
 from correspondence.proof import NotAsShown
+from correspondence.services.outbox import waiting_for
 from interference.forms.steps import ReviewForm, StepForm
 from interference.models import Complaint
 from interference.services import progress
@@ -32,7 +33,7 @@ def step(request: HttpRequest, reference: str, move: str) -> HttpResponse:
     filing = None if pk is None else get_object_or_404(Filing, pk=pk, thread=case.key)
     form = _step_form(request, case, chosen, filing)
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), waiting_for(request.POST.get("waits_for", "")):
             try:
                 progress.record_step(
                     complaint=case,

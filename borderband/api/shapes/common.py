@@ -12,6 +12,7 @@ from borderband.api.shapes.fields import (
     Input,
     ModelOutput,
     Output,
+    UploadField,
     seen_revision,
     texts,
     words,
@@ -27,6 +28,7 @@ class Fault(Output):
 
 class UnsentLetter(Output):
     recipients = texts()
+    cc = texts()
     subject = serializers.CharField()
     body = serializers.CharField()
     attachments = texts()
@@ -56,6 +58,21 @@ class Seen(Input):
     revision = seen_revision()
 
 
+class WordingInput(Input):
+    greeting = words(required=False, longest=200)
+    before = words(required=False, help_text="Your text before the legal sentences.")
+    after = words(required=False, help_text="Your text after them.")
+    cc = words(required=False, help_text="Addresses that get a copy, with commas between them.")
+
+
+def waits_for() -> serializers.ChoiceField:
+    return serializers.ChoiceField(
+        OutgoingMail.WaitsFor.values,
+        required=False,
+        help_text="The letter then waits for its signed file, or to be sent by hand.",
+    )
+
+
 class Step(Input):
     revision = seen_revision(required=False)
     fingerprint = words(
@@ -63,6 +80,8 @@ class Step(Input):
         help_text="Of the letters that you have read. If the step would write others, nothing is "
         'saved, and the 409 holds those letters and their fingerprint. Give "" to read them first.',
     )
+    wording = WordingInput(required=False, help_text="For the letters that this step writes.")
+    waits_for = waits_for()
 
 
 class SeenQuery(forms.Form):
@@ -97,6 +116,9 @@ class EventShape(ModelOutput):
 
 class OutgoingMailShape(ModelOutput):
     recipients = texts()
+    cc = texts()
+    signed = FileShape(allow_null=True, help_text="The signed file that goes in the PDF's place.")
+    waits_for = serializers.CharField(help_text='"signature", "hand" or "".')
     failed_recipients = texts()
     attachments = FileShape(many=True)
     raw = FileShape(allow_null=True, help_text="The mail byte for byte, once it is composed.")
@@ -105,7 +127,8 @@ class OutgoingMailShape(ModelOutput):
         model = OutgoingMail
         fields = (
             "id", "state", "message_id", "recipients", "subject", "body", "attachments", "raw",
-            "created_at", "accepted_at", "recorded_on", "failed_recipients", "error",
+            "created_at", "accepted_at", "recorded_on", "failed_recipients", "error", "cc",
+            "waits_for", "signed",
         )  # fmt: skip
 
 
@@ -129,6 +152,11 @@ class IncomingMailShape(ModelOutput):
             "id", "kind", "sender", "listed_sender", "subject", "text", "arrived_at",
             "attachments", "raw", "reviewed_at", "reviewed_by", "note",
         )  # fmt: skip
+
+
+class SignedLetter(Input):
+    file = UploadField(help_text="An .asice or .edoc file, or a signed PDF.")
+    by_hand = serializers.BooleanField(required=False, help_text="You will send it yourself.")
 
 
 class SentByHand(Input):

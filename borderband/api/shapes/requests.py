@@ -7,8 +7,15 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from borderband.api.shapes.cells import Columns
-from borderband.api.shapes.common import FileShape, IncomingMailShape, Seen, Step
+from borderband.api.shapes.cells import CellIds, Columns
+from borderband.api.shapes.common import (
+    FileShape,
+    IncomingMailShape,
+    Seen,
+    Step,
+    WordingInput,
+    waits_for,
+)
 from borderband.api.shapes.conditions import ConditionsInput, ConditionsOutput
 from borderband.api.shapes.fields import (
     MOST_IDS,
@@ -18,24 +25,28 @@ from borderband.api.shapes.fields import (
     UploadField,
     identifier,
     identifiers,
+    seen_revision,
     texts,
     words,
 )
 from borderband.api.shapes.results import Result
 from coordination.models import Assignment, Document, Request, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
+from office.models import User
 from stations.models import Cell, Import
 from stations.models.imports import ImportState
 
 
 class RequestShape(ModelOutput):
+    owner = serializers.EmailField(source="owner.email", allow_null=True)
+
     class Meta:
         model = Request
         fields = (
             "reference", "direction", "status", "received_on", "reminder_on", "ends_on",
             "peer_reference", "revision", "cell_count", "reminded_on", "reminder_failed",
             "extended_to", "answered_on", "hold", "strict_reading", "remarks", "arrangement_key",
-            "arrangement_version", "created_at",
+            "arrangement_version", "created_at", "number", "owner",
         )  # fmt: skip
         extra_kwargs = {"hold": {"help_text": "Why the deeming is held, if it is."}}
 
@@ -84,6 +95,7 @@ class ReviewShape(Output):
     missing = serializers.DictField(child=texts(), help_text="Cells, by the item that they lack.")
     stale_cells = serializers.ListField(child=serializers.IntegerField())
     recipients = texts()
+    cc = texts()
     subject = serializers.CharField()
     body = serializers.CharField()
     fingerprint = serializers.CharField()
@@ -130,12 +142,55 @@ class Remarks(Seen):
     remarks = serializers.CharField(allow_blank=True, max_length=4000)
 
 
+class DraftWording(WordingInput):
+    revision = seen_revision(required=False)
+
+
+class AddedCells(CellIds):
+    revision = seen_revision(required=False)
+
+
+class OwnNumber(Input):
+    number = serializers.CharField(allow_blank=True, max_length=60)
+
+
+class Handover(Input):
+    requests = serializers.ListField(
+        child=words(longest=20), min_length=1, max_length=MOST_IDS, help_text="Their references."
+    )
+    owner = serializers.EmailField(allow_null=True, help_text="A user's address, or null.")
+
+    def validate_requests(self, references: list[str]) -> QuerySet[Request]:
+        found = Request.objects.filter(reference__in=references)
+        if absent := set(references) - set(found.values_list("reference", flat=True)):
+            raise serializers.ValidationError(_("There is no request %s.") % min(absent))
+        return found.select_related("owner")
+
+    def validate_owner(self, address: str | None) -> User | None:
+        owner = User.objects.filter(email__iexact=address).first() if address else None
+        if address and not owner:
+            raise serializers.ValidationError(_("No user has this address."))
+        return owner
+
+
+class CaseNote(Input):
+    text = words(longest=5000)
+
+
+class CaseFile(Input):
+    file = UploadField()
+    kind = serializers.ChoiceField(
+        [Document.Kind.FILED.value, Document.Kind.REPLY.value], required=False
+    )
+
+
 class Removal(Step):
     assignments = identifiers()
 
 
 class Sending(Input):
     fingerprint = words(required=False, help_text="Of the review. If it differs, nothing is sent.")
+    waits_for = waits_for()
 
 
 class Reason(Step):

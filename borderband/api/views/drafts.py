@@ -15,6 +15,7 @@ from coordination.services import drafts
 from coordination.services.previews import preview_pdf
 from coordination.services.review import review_draft
 from coordination.services.sending import send_request
+from coordination.wording import Wording
 from office.access import Role
 from office.errors import Refused
 from stations.models import Cell
@@ -43,6 +44,22 @@ def add_needed(call: Call) -> drafts.Drafted:
 def change(call: Call, reference: str) -> Request:
     """Change a draft's remarks to the other Party."""
     return take(drafts.set_remarks, call, reference)
+
+
+@operation(Role.OFFICER, takes=shapes.DraftWording, gives=shapes.RequestShape)
+def wording(call: Call, reference: str) -> Request:
+    """Set the greeting, your own text and the Cc of a draft's letter.
+
+    What you leave out is as in the usual letter.
+    """
+    call.data = {"revision": call.data.pop("revision", None), "wording": Wording(**call.data)}
+    return take(drafts.set_wording, call, reference)
+
+
+@operation(Role.ENGINEER, takes=shapes.AddedCells, gives=shapes.DraftedShape)
+def add_cells(call: Call, reference: str) -> drafts.Drafted:
+    """Add cells to a draft."""
+    return drafts.add_to_draft(request=request_of(reference), actor=call.actor, **call.data)
 
 
 @operation(Role.ENGINEER, takes=shapes.Removal, gives=shapes.RequestShape)

@@ -3,19 +3,21 @@
 from dataclasses import replace
 
 from django.db.models import QuerySet
+from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from borderband.api.operations import Call, operation
-from borderband.api.shapes.common import OutgoingMailShape, SentByHand
+from borderband.api.shapes.common import OutgoingMailShape, SentByHand, SignedLetter
 from borderband.api.shapes.mail import JudgementShape, Overruling
 from coordination.models import Request
 from correspondence.models import Filing, IncomingMail, OutgoingMail
-from correspondence.services import overruling
+from correspondence.services import overruling, signing
 from correspondence.services.sending import record_sent
 from correspondence.services.silence import Judgement
 from office.access import Role
 from office.errors import Refused
+from office.views.files import download_of
 
 
 def incoming(thread: str) -> QuerySet[Filing]:
@@ -25,7 +27,7 @@ def incoming(thread: str) -> QuerySet[Filing]:
 
 def outgoing(thread: str) -> QuerySet[OutgoingMail]:
     mails = OutgoingMail.objects.filter(thread=thread)
-    return mails.select_related("raw").prefetch_related("attachments")
+    return mails.select_related("raw", "signed").prefetch_related("attachments")
 
 
 def take_filing(call: Call, thread: str) -> Filing | None:
@@ -45,6 +47,32 @@ def sent_by_hand(call: Call, id: int) -> OutgoingMail:
     """
     mail = get_object_or_404(OutgoingMail, pk=id)
     record_sent(mail=mail, actor=call.actor, **call.data)
+    return mail
+
+
+@operation(Role.OFFICER, gives="application/pdf")
+def letter_to_sign(call: Call, id: int) -> FileResponse:
+    """Download a waiting letter as the PDF that is to be signed."""
+    file = signing.letter_to_sign(get_object_or_404(OutgoingMail, pk=id))
+    return download_of(file.name, file.read())
+
+
+@operation(Role.OFFICER, takes=SignedLetter, gives=OutgoingMailShape)
+def signed(call: Call, id: int) -> OutgoingMail:
+    """Give a waiting letter its signed file, which then goes in the place of its PDF.
+
+    The file must hold that PDF. The signature itself is not validated.
+    """
+    mail = get_object_or_404(OutgoingMail, pk=id)
+    signing.attach_signed(mail=mail, actor=call.actor, **call.data)
+    return mail
+
+
+@operation(Role.OFFICER, gives=OutgoingMailShape)
+def send_as_it_is(call: Call, id: int) -> OutgoingMail:
+    """Let the mail server send a letter that waits for a signature, or to be sent by hand."""
+    mail = get_object_or_404(OutgoingMail, pk=id)
+    signing.send_as_it_is(mail=mail, actor=call.actor)
     return mail
 
 

@@ -28,7 +28,7 @@ def request_of(reference: str) -> Request:
 @operation(Role.VIEWER, query=lambda given: RequestFilter(given).form, lists=shapes.RequestShape)
 def index(call: Call) -> list[Request]:
     """List requests, ours and the other Party's."""
-    return call.page(RequestFilter(call.http.query_params).qs)
+    return call.page(RequestFilter(call.http.query_params).qs.select_related("owner"))
 
 
 @operation(Role.VIEWER, gives=shapes.RequestShape)
