@@ -5,6 +5,7 @@ from coordination.views import (
     corrections,
     drafts,
     offers,
+    past,
     replies,
     requests,
     steps,
@@ -51,5 +52,9 @@ urlpatterns = [
     path("requests/draft/", drafts.draft, name="draft"),
     path("requests/hand-over/", case_file.hand_over, name="hand_over"),
     path("requests/enter/", requests.enter, name="enter"),
+    path("requests/past/", past.by_file, name="past"),
+    path("requests/past/one/", past.by_form, name="past_one"),
+    path("requests/past/preview/", past.preview, name="past_preview"),
+    path("requests/past/template/", past.template, name="past_template"),
     path("requests/<slug:reference>/", include(_of_a_request)),
 ]

@@ -14,6 +14,7 @@ from coordination.models import Assignment, Proposal, Request
 from coordination.models.theirs import Merger
 from coordination.services.entries import Kind, enter
 from coordination.services.incoming import IS_THE_REQUEST
+from coordination.services.past import void_past
 from coordination.services.steps import locked, log, require_reason, running_clock, settle
 from coordination.services.their_versions import voided_ids
 from coordination.status import Outcome
@@ -36,6 +37,9 @@ def void_request(
     Its clock stops, its cells leave the register, and the right request can be entered.
     """
     actor.require(Role.OFFICER)
+    if request.recorded_on:
+        void_past(request=request, reason=reason, actor=actor, revision=revision)
+        return
     request.revise(revision)
     _check(request, reason)
     _void(request, f"Voided: {reason}", actor)

@@ -42,11 +42,11 @@ ROWS_A_PAGE = 100
 @require_POST
 def draft(http: HttpRequest) -> HttpResponse:
     actor = actor_of(http)
-    if "needing" in http.POST:
-        drafted = drafts.draft_where_needed(cells=CellFilter(http.GET).cells(), actor=actor)
-    elif "import" in http.POST:
-        imported = Cell.objects.filter(imports__in=ids_in(http, "import")[:1])
-        drafted = drafts.draft_where_needed(cells=imported, actor=actor)
+    if "needing" in http.POST or "import" in http.POST:
+        listed = CellFilter(http.GET).cells()  # the filters of the page that was shown
+        if "import" in http.POST:
+            listed = listed.filter(imports__in=ids_in(http, "import")[:1])
+        drafted = drafts.draft_where_needed(cells=listed, actor=actor)
     else:
         cells = Cell.objects.filter(pk__in=ids_in(http, "cell"))
         drafted = drafts.draft_requests(cells=cells, actor=actor)

@@ -27,6 +27,17 @@ class MergeForm(ReasonForm):
 @requires(Role.OFFICER)
 def void(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
+    lead = _(
+        "Only for a request that the other Party never made in this form, such as one entered "
+        "with the wrong file. Its clock stops, its cells leave the register, and its unsent "
+        "letters are cancelled. The other Party is not told."
+    )
+    if request.recorded_on:
+        lead = _(
+            "For a past request that was entered wrongly. It no longer counts, the cells that came "
+            "only from it leave the register, and its number can be entered again. Nothing is "
+            "sent. This cannot be retracted."
+        )
     return step_page(
         http,
         request,
@@ -34,11 +45,7 @@ def void(http: HttpRequest, reference: str) -> HttpResponse:
         void_request,
         _("The request is void. Nothing was sent."),
         title=_("Void %s") % request,
-        lead=_(
-            "Only for a request that the other Party never made in this form, such as one entered "
-            "with the wrong file. Its clock stops, its cells leave the register, and its unsent "
-            "letters are cancelled. The other Party is not told."
-        ),
+        lead=lead,
         button=_("Void the request"),
     )
 

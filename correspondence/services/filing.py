@@ -30,7 +30,7 @@ def announce(filing: Filing) -> None:
         tell_staff(
             key=f"filing:{filing.pk}:bounce",
             title=f"A bounce needs review: {mail.report_on or mail}",
-            text="It is not clear whether our letter arrived. The deeming is held meanwhile.",
+            text="It is not clear whether our letter arrived. Any deeming of it is held meanwhile.",
             url=filing.get_absolute_url(),
         )
 

@@ -24,6 +24,7 @@ from correspondence.models import Filing, IncomingMail, OutgoingMail
 from correspondence.models.outgoing import STAFF_THREAD
 from correspondence.reading.subjects import says
 from correspondence.senders import is_at_our_domain, is_from_them, names_them
+from correspondence.services.operators_mail import OPERATOR_THREADS
 from correspondence.threads import Period
 from office.models import Office, User
 from office.wording import written
@@ -142,7 +143,8 @@ def tie_of(mail: IncomingMail, office: Office) -> str:
         return "A mail from our own office"
     if any(is_at_our_domain(each.strip("<>"), office) for each in mail.references):
         return "An answer to a mail from our office"
-    if Filing.objects.filter(mail__sender=mail.sender, mail__kind=Kind.MESSAGE).exists():
+    filed = Filing.objects.exclude(thread__startswith=OPERATOR_THREADS)
+    if filed.filter(mail__sender=mail.sender, mail__kind=Kind.MESSAGE).exists():
         return "A mail from someone who has written on a matter before"
     if mail.problems or not mail.sender:
         return "A mail that could not be read in full"
@@ -152,6 +154,7 @@ def tie_of(mail: IncomingMail, office: Office) -> str:
 def _written_to() -> set[str]:
     """The other Party's address may have been changed since a letter went."""
     letters = OutgoingMail.objects.exclude(thread=STAFF_THREAD).order_by()
+    letters = letters.exclude(thread__startswith=OPERATOR_THREADS)
     return {
         each for some in letters.values_list("recipients", flat=True).distinct() for each in some
     }

@@ -16,6 +16,7 @@ from correspondence.senders import is_from_them
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.filing import file_mail, opened_by
 from correspondence.services.intake import answers_an_alert, take_apart
+from correspondence.services.operators_mail import kept_apart
 from correspondence.services.reports import (
     act_on_report,
     alert_about_staff_mail,
@@ -99,7 +100,7 @@ def _threads_of(mail: IncomingMail) -> list[str]:
     threads = _by_headers(mail.references)
     for kind in all_kinds():
         threads += kind.match(mail) if kind.match else []
-    return list(dict.fromkeys(threads))
+    return kept_apart(mail, list(dict.fromkeys(threads)))
 
 
 def _is_about_our_outbox(mail: IncomingMail) -> bool:

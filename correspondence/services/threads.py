@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from correspondence.compose import one_line
 from correspondence.models import Filing, IncomingMail, OutgoingMail
+from correspondence.services.operators_mail import OPERATOR_THREADS
 from correspondence.services.outbox import queue_mail
 from correspondence.threads import matter_of
 from office.access import Actor, Role
@@ -101,6 +102,10 @@ def write_follow_up(
 ) -> OutgoingMail:
     """A letter to the other Party that moves no date. The same `token` twice sends it once."""
     actor.require(Role.OFFICER)
+    if thread.startswith(OPERATOR_THREADS):
+        raise Refused(
+            _("A follow-up goes to the other Party, and this matter is with an operator.")
+        )
     attached_bytes = sum(file.size_bytes for file in attachments)
     check_follow_up(subject=subject, body=body, attached_bytes=attached_bytes)
     step = f"follow-up:{(token or uuid.uuid4()).hex}"

@@ -46,7 +46,7 @@ class RequestShape(ModelOutput):
             "reference", "direction", "status", "received_on", "reminder_on", "ends_on",
             "peer_reference", "revision", "cell_count", "reminded_on", "reminder_failed",
             "extended_to", "answered_on", "hold", "strict_reading", "remarks", "arrangement_key",
-            "arrangement_version", "created_at", "number", "owner",
+            "arrangement_version", "created_at", "number", "owner", "recorded_on",
         )  # fmt: skip
         extra_kwargs = {"hold": {"help_text": "Why the deeming is held, if it is."}}
 
