@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
+from urllib.parse import quote
 
 from django.db.models import Case, F, Q, QuerySet, When
 from django.urls import reverse
@@ -23,6 +24,7 @@ from correspondence.services.review import tray, unreviewed
 from correspondence.services.sending import stuck_mail
 from interference.models import Complaint
 from interference.services.lists import open_cases
+from office.models import User
 from office.services import versions
 from office.templatetags.desk import URGENT_DAYS
 from operators.services import watch
@@ -61,8 +63,12 @@ class Section:
     url: str = ""  # of the whole list
 
 
-def agenda() -> list[Section]:
+def agenda(owner: User | None = None) -> list[Section]:
+    """With an `owner`, other people's requests are left out. All else concerns everyone."""
     requests, listed = with_sites(Request.objects.all()), reverse("coordination:list")
+    if owner:
+        requests = requests.filter(owner=owner)
+    listed += f"?owner={quote(owner.email)}&" if owner else "?"
     running = requests.filter(status__in=CLOCK_RUNNING)
     reminding = Q(reminded_on=None, reminder_on__gte=timezone.localdate())
     next_day = Case(When(reminding, then=F("reminder_on")), default=F("ends_on"))
@@ -73,13 +79,13 @@ def agenda() -> list[Section]:
             _("Their requests, waiting for our answer"),
             running.filter(direction=Direction.INCOMING).order_by("ends_on", "pk"),
             lambda each: _theirs(each, outlasts(each, by_key, each.ends_on)),
-            f"{listed}?direction=incoming&status=running&sort=ends_on",
+            f"{listed}direction=incoming&status=running&sort=ends_on",
         ),
         _section(
             _("Undelivered requests"),
             requests.filter(status=Status.UNDELIVERED),
             _undelivered,
-            f"{listed}?status=undelivered",
+            f"{listed}status=undelivered",
         ),
         _section(_("Mail that has not gone"), _unsent(), _letter, reverse("correspondence:outbox")),
         _tray(),
@@ -87,7 +93,7 @@ def agenda() -> list[Section]:
             _("Our requests, falling due"),
             running.filter(direction=Direction.OUTGOING).order_by(next_day, "pk"),
             lambda each: _ours(each, outlasts(each, by_key, each.ends_on)),
-            f"{listed}?direction=outgoing&status=running&sort=ends_on",
+            f"{listed}direction=outgoing&status=running&sort=ends_on",
         ),
         _section(_("Interference to follow up"), open_cases(), _case, reverse("interference:list")),
         _cells_to_decide(),
@@ -96,13 +102,13 @@ def agenda() -> list[Section]:
             _("Under discussion"),
             requests.filter(status=Status.UNDER_DISCUSSION),
             lambda each: _plain(each, _("No clock runs: it needs an outcome."), _("Open")),
-            f"{listed}?status=under_discussion",
+            f"{listed}status=under_discussion",
         ),
         _section(
             _("Drafts"),
             requests.filter(status=Status.DRAFT),
             lambda each: _plain(each, _("Not yet sent."), _("Preview and send")),
-            f"{listed}?status=draft",
+            f"{listed}status=draft",
         ),
     ]
     return [section for section in sections if section.total]
@@ -208,6 +214,8 @@ def _unsent() -> QuerySet[OutgoingMail]:
 
 def _letter(mail: OutgoingMail) -> Item:
     text = mail.error or _("Download it, send it by other means and record the date.")
+    if mail.waits_for == OutgoingMail.WaitsFor.SIGNATURE:
+        text = _("It waits for a signature. Download it, sign it and upload the signed file.")
     if mail.state == OutgoingMail.State.PREPARING:
         text = _("Its PDF has not been made. An administrator should look at the workers.")
     return Item(

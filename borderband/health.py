@@ -118,7 +118,7 @@ def _mailbox() -> bool | None:
 def _outbox() -> bool | None:
     if not can_send():
         return None
-    unsent = OutgoingMail.objects.filter(state__in=OutgoingMail.UNSENT)
+    unsent = OutgoingMail.objects.filter(state__in=OutgoingMail.UNSENT, waits_for="")
     waiting = unsent.filter(created_at__lt=timezone.now() - MAIL_PATIENCE)
     return not (waiting | unsent.exclude(error="")).exists()
 

@@ -4,6 +4,7 @@ from django.urls import path, re_path
 
 from borderband.api.routing import route
 from borderband.api.views import (
+    case_file,
     cells,
     checks,
     complaints,
@@ -59,6 +60,7 @@ urlpatterns = [
     route("requests/", get=requests.index, post=drafts.add),
     route("requests/draft-needed/", post=drafts.add_needed),
     route("requests/record/", post=past.record),
+    route("requests/hand-over/", post=case_file.hand_over),
     route("requests/enter/", post=steps.enter),
     route(_REQUEST, get=requests.show, patch=drafts.change, delete=drafts.discard),
     route(f"{_REQUEST}assignments/", get=requests.assignments),
@@ -87,6 +89,11 @@ urlpatterns = [
     route(f"{_REQUEST}incoming-mail/", get=requests.incoming_mail),
     route(f"{_REQUEST}incoming-mail/<int:id>/no-answer/", post=steps.no_answer),
     route(f"{_REQUEST}outgoing-mail/", get=requests.outgoing_mail),
+    route(f"{_REQUEST}add-cells/", post=drafts.add_cells),
+    route(f"{_REQUEST}wording/", post=drafts.wording),
+    route(f"{_REQUEST}number/", post=case_file.number),
+    route(f"{_REQUEST}notes/", get=case_file.notes, post=case_file.add_note),
+    route(f"{_REQUEST}files/", post=case_file.add_file),
     route(f"{_REQUEST}history/", get=requests.history),
     route(f"{_REQUEST}silence/", get=mail.silence),
     route(f"{_REQUEST}silence/<int:id>/overrule/", post=mail.overrule),
@@ -97,6 +104,9 @@ urlpatterns = [
     route("documents/<int:id>/", get=documents.show),
     route("files/<int:id>/", get=documents.download),
     route("outgoing-mail/<int:id>/sent/", post=mail.sent_by_hand),
+    route("outgoing-mail/<int:id>/letter/", get=mail.letter_to_sign),
+    route("outgoing-mail/<int:id>/signed/", post=mail.signed),
+    route("outgoing-mail/<int:id>/send/", post=mail.send_as_it_is),
     route("complaints/", get=complaints.index, post=complaints.add),
     route("complaints/enter/", post=complaints.enter),
     route(_COMPLAINT, get=complaints.show, patch=complaints.change),

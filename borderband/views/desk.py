@@ -1,11 +1,9 @@
 """The front page and the search box."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
-from django.utils.translation import get_language
 
 from borderband.agenda import agenda
 from coordination.filters import search_requests
@@ -15,7 +13,7 @@ from correspondence.services.mailbox import mailbox_status
 from correspondence.smtp import can_send
 from interference.services.lists import search_cases
 from office.access import Role, requires
-from office.reuse import while_unchanged
+from office.models import User
 from stations.models import Cell
 from stations.services.search import search_cells
 from stations.services.staleness import notice_changes
@@ -32,10 +30,10 @@ def front_page(request: HttpRequest) -> HttpResponse:
     if mailbox.error:  # it has a note of its own, with the last good read
         alerts = alerts.exclude(key__startswith="mailbox:")
     first = list(alerts[:_MOST_ALERTS])
-    # The agenda follows the clock as well: the date, and how long a letter has waited.
-    minute = timezone.now().replace(second=0, microsecond=0)
+    mine = "mine" in request.GET
     context = {
-        "sections": while_unchanged(("agenda", minute, get_language()), agenda),
+        "sections": agenda(cast(User, request.user) if mine else None),
+        "mine": mine,
         "alerts": first,
         "more_alerts": alerts.count() - _MOST_ALERTS if len(first) == _MOST_ALERTS else 0,
         "mailbox": mailbox,

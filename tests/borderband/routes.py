@@ -38,7 +38,7 @@ _TABLE = {
     "correspondence": {
         (VIEWER, VIEWER): "inbox outbox",
         (VIEWER, OFFICER): "list incoming review outgoing",
-        (OFFICER, OFFICER): "upload follow_up dismiss",
+        (OFFICER, OFFICER): "upload follow_up dismiss letter_pdf sign let_go",
     },
     "stations": {
         (VIEWER, VIEWER): """
@@ -63,11 +63,14 @@ _TABLE = {
             reach reach_file assignment_reach assignment_reach_file our_side_progress
         """,
         (VIEWER, OFFICER): "review",
-        (ENGINEER, ENGINEER): "update_our_side draft change remarks",
+        (
+            ENGINEER,
+            ENGINEER,
+        ): "update_our_side draft change remarks add_cells details note hand_over",
         (OFFICER, OFFICER): """
             enter send reply answer day_0 extend withdraw undelivered resend resend_reminder
             acknowledge their_reminder supply_file retract deem correction
-            void merge keep past past_one past_preview
+            void merge keep wording past past_one past_preview
         """,
     },
     "interference": {

@@ -23,6 +23,8 @@ LEAST_ROLE = {
     "coordination": Role.OFFICER,
     "coordination.their_cells": Role.ENGINEER,
     "coordination.drafts": Role.ENGINEER,
+    "coordination.drafts.set_wording": Role.OFFICER,
+    "coordination.case_file": Role.ENGINEER,
     "interference": Role.OFFICER,
     "interference.cases": Role.ENGINEER,
     "interference.cases.receive_complaint": Role.OFFICER,

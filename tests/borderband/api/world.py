@@ -9,6 +9,7 @@ from coordination.services.retraction import retract, retractable
 from coordination.services.withdrawal import withdraw
 from correspondence.models import OutgoingMail
 from correspondence.services.filing import file_mail
+from correspondence.services.outbox import waiting_for
 from interference.candidates import identity_of
 from interference.measurement_files import write_measurements
 from interference.services.reports import send_report
@@ -25,6 +26,7 @@ from tests.support.mail import delivery_report
 from tests.support.measurements import reading
 from tests.support.people import OFFICER
 from tests.support.register import accept, marginal, register
+from tests.support.signing import container
 
 TODAY = day(45)
 STATION_FILE = Upload("cells.csv", cells_csv([cell_data(cell="FROM-A-FILE")]))
@@ -49,8 +51,12 @@ class World:
         self.run = CheckRun.objects.first()
         # These two wait in the outbox, since no sweep follows.
         send_report(complaint=self.reporting, actor=OFFICER)
-        acknowledge(request=self.theirs, actor=OFFICER)
+        with waiting_for("signature"):
+            acknowledge(request=self.theirs, actor=OFFICER)
         self.waiting_mail = OutgoingMail.objects.get(thread=self.theirs.key)
+        self.waiting_mail.letter_pdf = self.document.file
+        self.waiting_mail.save()
+        self.signed = container({"letter.pdf": self.document.file.read()})
 
     def _requests(self, desk):
         self.sent, self.undelivered = desk.send("A", "B"), desk.send("C")
