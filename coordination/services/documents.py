@@ -50,7 +50,13 @@ def letter_facts(
     heading: str, text: str, outcomes: Mapping[Assignment, Decision]
 ) -> dict[str, Any]:
     rows = [
-        {"name": each.name, "data": each.data, "outcome": str(it.outcome.label), "note": it.terms}
+        {
+            "name": each.name,
+            "data": each.data,
+            "outcome": str(it.outcome.label),
+            "note": it.terms,
+            "conditions": it.conditions.to_dict(),
+        }
         for each, it in outcomes.items()
     ]
     return {"heading": heading, "greeting": chosen_wording().greeting, "text": text, "rows": rows}

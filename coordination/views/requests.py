@@ -45,6 +45,7 @@ from office.sorting import Column, Sorting
 from office.views.files import download_of
 from office.wording import names
 from stations.files.writer import table_csv
+from stations.maps import shows_map
 from stations.templatetags.cells import stated
 
 _COLUMNS = {
@@ -66,7 +67,7 @@ _OWNER_NAME = Subquery(
 )
 _EXPORTED = (
     "reference", "direction", "peer_reference", "status", "cell_count", "received_on",
-    "reminder_on", "ends_on", "answered_on", "number",
+    "reminder_on", "ends_on", "answered_on",
 )  # fmt: skip
 
 
@@ -74,9 +75,12 @@ _EXPORTED = (
 def request_list(http: HttpRequest) -> HttpResponseBase:
     found = RequestFilter(http.GET, Request.objects.order_by("-pk"))
     if "export" in http.GET:
-        return download_of("requests.csv", table_csv(_EXPORTED, found.qs.values_list(*_EXPORTED)))
+        # An office that gives no numbers keeps the columns that its scripts know.
+        numbered = Request.objects.exclude(number="").exists()
+        columns = (*_EXPORTED, "number") if numbered else _EXPORTED
+        return download_of("requests.csv", table_csv(columns, found.qs.values_list(*columns)))
     sorting = Sorting(http, _COLUMNS, "-reference")
-    rows = with_sites(found.qs.only(*_EXPORTED, "hold"))
+    rows = with_sites(found.qs.only(*_EXPORTED, "hold", "number"))
     rows = rows.annotate(owner_name=_OWNER_NAME)
     page = Paginator(sorting.apply(rows), 50).get_page(http.GET.get("page"))
     exist = bool(page.paginator.count) or Request.objects.exists()
@@ -91,6 +95,7 @@ def request_list(http: HttpRequest) -> HttpResponseBase:
 
 
 @requires(Role.VIEWER)
+@shows_map
 def request_page(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     if request.is_draft:
@@ -157,6 +162,7 @@ def poll(http: HttpRequest, reference: str) -> HttpResponse:
 
 
 @requires(Role.VIEWER)
+@shows_map
 def assignment_page(http: HttpRequest, reference: str, pk: int) -> HttpResponse:
     request = request_of(reference)
     assignment = get_object_or_404(request.assignments, pk=pk)
