@@ -69,6 +69,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "borderband",
+    "applications",
     "interference",
     "coordination",
     "stations",

@@ -9,6 +9,9 @@ from celery import signature
 from django.db.models import Max
 from django.utils import timezone
 
+from applications.services.letters import due_letters, stop_outdated_letters
+from applications.services.prompts import prompt_for_settled
+from applications.tasks import make_decision_letter
 from borderband.clock import check_clock, tell_of_gap
 from borderband.digest import send_digests
 from borderband.health import HEARTBEAT, note_long_work, watch_disk
@@ -42,6 +45,7 @@ _PING_SECONDS = 300  # after that, a later ping has taken its place
 _LONG_WORK: list[tuple[Callable[[], list[int]], Any]] = [
     (due_documents, request_tasks.make_document),
     (due_reports, make_report),
+    (due_letters, make_decision_letter),
     (due_checks, request_tasks.check_incoming),
     (imports.due_ids, work_on_import),
     (queue.due_ids, check_chunk),
@@ -71,6 +75,8 @@ def sweep(*, with_workers: bool = False) -> list[str]:
             "stale checks": notice_changes,
             "digests": send_digests,
             "long work": partial(_long_work, with_workers),
+            "settled applications": prompt_for_settled,
+            "outdated decision letters": stop_outdated_letters,
             "disk": watch_disk,
             "outbox": _outbox,
             "backup": partial(_back_up, with_workers),

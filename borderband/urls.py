@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("correspondence.urls")),
     path("", include("stations.urls")),
     path("", include("coordination.urls")),
+    path("", include("applications.urls")),
     path("", include("interference.urls")),
     path("api/v1/", include("borderband.api.urls")),
 ]

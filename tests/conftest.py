@@ -73,6 +73,7 @@ def page(transactional_db, live_server, sign_in, settings, monkeypatch):
 def quick_pdfs(monkeypatch):
     """For tests of what happens when. Others read the real PDFs, which take seconds each."""
     monkeypatch.setattr("coordination.services.documents.render_document", lambda _: b"%PDF-")
+    monkeypatch.setattr("applications.services.letters.letter_pdf", lambda _: b"%PDF-")
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from django.urls import path, re_path
 
 from borderband.api.routing import route
 from borderband.api.views import (
+    applications,
     case_file,
     cells,
     checks,
@@ -52,6 +53,12 @@ urlpatterns = [
     route("imports/<int:id>/answers/", post=imports.answer),
     route("imports/<int:id>/save/", post=imports.save),
     route("imports/<int:id>/discard/", post=imports.discard),
+    route("imports/<int:id>/undo/", post=applications.undo),
+    route("imports/<int:id>/applications/", get=applications.index),
+    route("imports/<int:id>/letters/", get=applications.letters_of, post=applications.write),
+    route("decisions/<int:id>/", get=applications.show),
+    route("decisions/<int:id>/review/", get=applications.review),
+    route("decisions/<int:id>/send/", post=applications.send),
     route("checks/", get=checks.index),
     route("checks/<int:id>/", get=checks.show),
     route("checks/try/", post=checks.try_cells),

@@ -37,7 +37,12 @@ class OperatorForm(forms.Form):
         widget=text_area(2),
         help_text=_("One a line. A cell is this operator's if its operator is one of the names."),
     )
-    contact = forms.CharField(label=_("Contact"), required=False, widget=text_area())
+    contact = forms.CharField(
+        label=_("Contact"),
+        required=False,
+        widget=text_area(),
+        help_text=_("Decision letters are mailed to every e-mail address that stands here."),
+    )
 
 
 class ChangeOperatorForm(OperatorForm):

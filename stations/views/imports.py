@@ -2,33 +2,33 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Case, Count, F, Q, When
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.db.models import Case, Count, F, When
+from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from office.access import Role, actor_of, requires
-from office.models import Office
 from office.rendering import posted, refusals_on
 from office.services.history import history_of
 from office.views.files import download_of
 from stations.files.options import ReadOptions
 from stations.files.template import template_xlsx
 from stations.files.writer import table_csv
+from stations.forms.filters import CellFilter
 from stations.forms.imports import AnswersForm, RevisionForm, UploadForm
 from stations.maps import Map, Point, shows_map
 from stations.models import Cell, Import, RememberedAnswers, Verdict
-from stations.models.cells import UNACCEPTED
+from stations.models.cells import IN_USE
 from stations.models.imports import OPEN, WORKING, ImportState
 from stations.services import imports
 from stations.services.import_answers import forget_answers
 from stations.services.import_preview import questions_of
-from stations.services.marginal import waiting
 from stations.services.queue import overall_progress
 from stations.services.staleness import notice_changes
-from stations.standing import NEEDING_A_REQUEST, with_standing
+from stations.standing import NEEDING_A_REQUEST
+from stations.status import SET_ASIDE, CellStatus
 
 _SIGNS = {"changed": "coordinate", "new": "site", "unchanged": "ignored"}  # on the map
 
@@ -79,7 +79,7 @@ def _go_on(request: HttpRequest, imported: Import, form: AnswersForm) -> None:
     step = {name: form.cleaned_data[name] for name in ("revision", "remember")}
     step |= {"imported": imported, "actor": actor_of(request)}
     if "save" in request.POST and form.options() == imported.options:
-        imports.confirm_import(**step)
+        imports.confirm_import(**step, **form.offers_taken())
         return
     imports.read_again(options=form.options(), **step)
     if "save" in request.POST:
@@ -103,27 +103,34 @@ def _preview(imported: Import) -> dict[str, Any]:
 
 
 def _verdicts(request: HttpRequest, imported: Import) -> dict[str, Any]:
+    """The counts follow the choice of operator. The list and its draft follow the status too."""
     notice_changes()
-    cells = with_standing(imported.cells.all())
-    counts = cells.aggregate(
-        needing=Count("pk", filter=Q(standing__in=NEEDING_A_REQUEST)),
-        marginal=Count("pk", filter=UNACCEPTED),
-        **{each.value: Count("pk", filter=Q(verdict=each)) for each in Verdict},
+    of_operator = _filter(request, imported, "operator")
+    chosen = _filter(request, imported, "operator", "status")
+    counts = dict(of_operator.cells().order_by().values_list("status").annotate(Count("pk")))
+    cells = chosen.cells()
+    in_order = Case(
+        When(status=CellStatus.FAILED, then=0), When(status__in=SET_ASIDE, then=2), default=1
     )
-    ours_first = Case(
-        When(verdict=Verdict.FAILED, then=0),
-        When(country=Office.current().party, then=1),
-        default=2,
-    )
-    cells = cells.order_by(ours_first, F("margin_db").asc(nulls_last=True), "pk")
-    page = Paginator(cells, 100).get_page(request.GET.get("page"))
+    ordered = cells.order_by(in_order, F("margin_db").asc(nulls_last=True), "pk")
     own_run = imported.run and not imported.run.finished
     return {
-        "counts": counts | {"free": counts["free"] - counts["marginal"]},
-        "marginal_waiting": waiting(imported.cells.all()).exists(),
-        "page": page,
+        "counts": {status: counts[status] for status in CellStatus if status in counts},
+        "being_checked": imported.cells.filter(IN_USE, verdict=Verdict.PENDING).exists(),
+        "needing": cells.filter(standing__in=NEEDING_A_REQUEST).count(),
+        "operators": sorted(imported.cells.values_list("operator", flat=True).distinct()),
+        "statuses": list(CellStatus),
+        "query": chosen.in_use.urlencode(),
+        "filtered": len(chosen.in_use) > 1,
+        "page": Paginator(ordered, 100).get_page(request.GET.get("page")),
         "run": imported.run if own_run else overall_progress(),
     }
+
+
+def _filter(request: HttpRequest, imported: Import, *names: str) -> CellFilter:
+    given = QueryDict(mutable=True)
+    given.update({"import": str(imported.pk), **{n: request.GET.get(n, "") for n in names}})
+    return CellFilter(given)
 
 
 def _operators() -> list[str]:

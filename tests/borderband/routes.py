@@ -73,6 +73,10 @@ _TABLE = {
             void merge keep wording past past_one past_preview
         """,
     },
+    "applications": {
+        (VIEWER, OFFICER): "letter",
+        (ENGINEER, ENGINEER): "undo write",
+    },
     "interference": {
         (VIEWER, VIEWER): "list case measurements_csv report preview",
         (VIEWER, ENGINEER): "measurements sources",

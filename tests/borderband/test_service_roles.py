@@ -25,6 +25,8 @@ LEAST_ROLE = {
     "coordination.drafts": Role.ENGINEER,
     "coordination.drafts.set_wording": Role.OFFICER,
     "coordination.case_file": Role.ENGINEER,
+    "applications": Role.ENGINEER,
+    "applications.letters.send_letter": Role.OFFICER,
     "interference": Role.OFFICER,
     "interference.cases": Role.ENGINEER,
     "interference.cases.receive_complaint": Role.OFFICER,

@@ -45,6 +45,7 @@ def _seen(row):
 def _cells(w):
     cell, imported, new = _of(w.cell), _of(w.imported), cell_data(cell="NEW").to_dict()
     marginal = _of(w.accepted) | _seen(w.accepted) | {"basis": w.accepted.basis}
+    applicant = {"operator": "Applicant"}
     theirs = {"whose": "theirs"}
     answers = {"answers": {"operator": "Example", "columns": {"pci": ""}}}
     return [
@@ -78,6 +79,13 @@ def _cells(w):
         Line("POST imports/{id}/answers/", ENGINEER, imported, _seen(w.imported) | answers, 202),
         Line("POST imports/{id}/save/", ENGINEER, imported, _seen(w.imported), 202),
         Line("POST imports/{id}/discard/", ENGINEER, imported, _seen(w.imported)),
+        Line("POST imports/{id}/undo/", ENGINEER, _of(w.applied), _seen(w.applied)),
+        Line("GET imports/{id}/applications/", VIEWER, _of(w.applied)),
+        Line("GET imports/{id}/letters/", VIEWER, _of(w.applied)),
+        Line("POST imports/{id}/letters/", ENGINEER, _of(w.applied), applicant, 202),
+        Line("GET decisions/{id}/", VIEWER, {"id": w.decision.pk}),
+        Line("GET decisions/{id}/review/", VIEWER, {"id": w.decision.pk}),
+        Line("POST decisions/{id}/send/", OFFICER, {"id": w.decision.pk}),
         Line("GET checks/", VIEWER),
         Line("GET checks/{id}/", VIEWER, _of(w.cell.latest_check)),
         Line("POST checks/try/", VIEWER, {}, {"cells": [new]}),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from applications.services.letters import write_letter
 from coordination.services.answers import acknowledge
 from coordination.services.delivery import record_undelivered
 from coordination.services.incoming import enter_request
@@ -17,7 +18,7 @@ from office.inputs import Upload
 from stations.files.writer import cells_csv
 from stations.models import Cell, CheckRun
 from stations.services.confirmation import confirm_condition
-from stations.services.imports import start_import
+from stations.services.imports import import_file, start_import
 from tests.support import operators
 from tests.support.cells import cell_data
 from tests.support.complaints import estonian, our_complaint
@@ -25,7 +26,7 @@ from tests.support.desk import day, fresh, mail_from_them
 from tests.support.mail import delivery_report
 from tests.support.measurements import reading
 from tests.support.people import OFFICER
-from tests.support.register import accept, marginal, register
+from tests.support.register import accept, marginal, register, work_off_checks
 from tests.support.signing import container
 
 TODAY = day(45)
@@ -44,6 +45,7 @@ class World:
         self._requests(desk)
         self._complaints()
         self._operators()
+        self._application()
         self.imported = start_import(**vars(STATION_FILE), actor=OFFICER)
         desk.sweep()
         self.imported.refresh_from_db()
@@ -85,6 +87,15 @@ class World:
         self.case, self.reporting = our_complaint(), our_complaint()
         self.source = identity_of(self.their_cell.data)
         self.case_filing = file_mail(self.filing.mail, self.case.key)
+
+    def _application(self):
+        operators.operator("Applicant", "LVA", contact="radio@applicant.example")
+        content = cells_csv([cell_data(cell="APPLIED", operator="Applicant", eirp_dbm=5)])
+        self.applied = import_file(name="list.csv", content=content, actor=OFFICER)
+        work_off_checks()
+        self.decision = write_letter(
+            imported=self.applied, operator="Applicant", language="en", actor=OFFICER
+        )
 
     def _operators(self):
         self.pair = operators.pair()
