@@ -78,9 +78,9 @@ def _expires_on(version: ArrangementVersion) -> date | None:
 
 
 def terms() -> dict[str, Term]:
-    """By arrangement key, in one query."""
+    """By arrangement key, in one query. The shipped one comes first, even if another is older."""
     found: dict[str, Term] = {}
-    for version in _confirmed().all():
+    for version in sorted(_confirmed().all(), key=lambda each: each.key != shipped().key):
         found.setdefault(version.key, Term([], version.cancelled_from)).versions.append(version)
     return found
 
