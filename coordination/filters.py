@@ -1,26 +1,36 @@
 """Finding requests, for the list, the search box and the API."""
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from coordination.models import Assignment, Direction, Request
 from coordination.status import CLOCK_RUNNING, OPEN, Status
+from office.models import Role, User
 from operators.services.spellings import spellings_of
 
 _GROUPS = {"open": OPEN, "running": CLOCK_RUNNING}
+_MAY_OWN = Q(is_active=True) & ~Q(role=Role.VIEWER)
 
 
 def search_requests(requests: QuerySet[Request], text: str) -> QuerySet[Request]:
-    """By either side's reference, or by the whole name of a cell in them."""
+    """By either side's reference, our own number, or by the whole name of a cell in them."""
     holding = Assignment.objects.filter(name__in={text, text.upper()}).values("request")
-    return requests.filter(
-        Q(reference__icontains=text) | Q(peer_reference__icontains=text) | Q(pk__in=holding)
-    )
+    named = Q(reference__icontains=text) | Q(peer_reference__icontains=text)
+    return requests.filter(named | Q(number__icontains=text) | Q(pk__in=holding))
+
+
+def _owners() -> list[tuple[str, object]]:
+    """Also those who have left, so that their requests can be found and handed over."""
+    users = User.objects.filter(Exists(Request.objects.filter(owner=OuterRef("pk"))) | _MAY_OWN)
+    return [
+        ("none", _("Nobody")),
+        *((each.email, each) for each in users.order_by("name", "email")),
+    ]
 
 
 class RequestFilter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label=_("Reference or cell"), method="by_text")
+    q = django_filters.CharFilter(label=_("Reference, number or cell"), method="by_text")
     operator = django_filters.CharFilter(label=_("Operator"), method="by_operator")
     direction = django_filters.ChoiceFilter(choices=Direction.choices, empty_label=_("Both"))
     status = django_filters.ChoiceFilter(
@@ -28,6 +38,7 @@ class RequestFilter(django_filters.FilterSet):
         empty_label=_("Any"),
         method="by_status",
     )
+    owner = django_filters.ChoiceFilter(choices=_owners, empty_label=_("Anyone"), method="by_owner")
     year = django_filters.NumberFilter(
         label=_("Year of day 0"),
         field_name="received_on",
@@ -39,7 +50,7 @@ class RequestFilter(django_filters.FilterSet):
 
     class Meta:
         model = Request
-        fields = ["q", "operator", "direction", "status", "year"]
+        fields = ["q", "operator", "direction", "status", "owner", "year"]
 
     def by_text(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
         return search_requests(requests, text)
@@ -49,6 +60,9 @@ class RequestFilter(django_filters.FilterSet):
         named = Assignment.objects.order_by().values_list("operator", flat=True).distinct()
         holding = Assignment.objects.filter(operator__in=spellings_of([text], named))
         return requests.filter(pk__in=holding.values("request"))
+
+    def by_owner(self, requests: QuerySet[Request], name: str, email: str) -> QuerySet[Request]:
+        return requests.filter(Q(owner=None) if email == "none" else Q(owner__email=email))
 
     def by_status(self, requests: QuerySet[Request], name: str, status: str) -> QuerySet[Request]:
         return requests.filter(status__in=_GROUPS.get(status, [status]))
