@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from arrangements.check import check_cell
 from arrangements.geography import Town
 from arrangements.offers import Offer, Place, find_offers, places_of
-from arrangements.reach import Reach, excess_db, reach_of
+from arrangements.reach import Reach, excess_db
 from arrangements.regime import standing_of
 from coordination.figures import checkable, context_under
 from coordination.models import Assignment
@@ -17,9 +17,9 @@ from office.errors import Refused
 from stations.models import Cell
 from stations.services.fixes import neighbours_of
 from stations.services.patterns import as_checked
+from stations.services.reaches import ReachJob
 
 _MOST_CELLS = 50
-_EFFORT = 0.25  # of a full prediction of the reach: the offers' areas are only there to compare
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class CounterOffer:
 
     @cached_property
     def reach(self) -> Reach | None:
-        return reach_of(self.cell, self._context, effort=_EFFORT)
+        return ReachJob(self.cell, self._context, rough=True).reach()
 
     @property
     def towns(self) -> tuple[Town, ...]:
@@ -106,7 +106,7 @@ class CounterOffer:
         return list(cells.only("cell", "site", "latitude", "longitude"))
 
     def _weighed(self, offer: Offer) -> Weighed:
-        reach = reach_of(offer.cell, self._context, effort=_EFFORT)
+        reach = ReachJob(offer.cell, self._context, rough=True).reach()
         inside = set(self.cells)
         outside = [each for each in self._overlapping if each not in inside]
         over_db = excess_db(offer.cell, _places(outside), self._context)

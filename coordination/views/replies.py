@@ -1,5 +1,6 @@
 """Outcomes, per assignment: their replies to us, and our answers to them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
@@ -9,8 +10,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from arrangements.clock import day_of
+from arrangements.conditions import ConditionError, Conditions
 from coordination import forms
-from coordination.models import Request
+from coordination.models import Assignment, Request
 from coordination.services.answers import send_answer
 from coordination.services.arrivals import file_as_no_answer
 from coordination.services.replies import Recorded, enter_reply, standing_proposals
@@ -96,19 +98,36 @@ def reply(http: HttpRequest, reference: str) -> HttpResponse:
 def answer(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     live = request.assignments.exclude(outcome__in=(Outcome.WITHDRAWN, Outcome.DEEMED))
+    form = forms.AnswerForm(
+        posted(http),
+        assignments=list(live),
+        proposed=_offers_in(http, live),
+        initial={"revision": request.revision},
+    )
     return step_page(
         http,
         request,
-        forms.AnswerForm(
-            posted(http), assignments=list(live), initial={"revision": request.revision}
-        ),
+        form,
         send_answer,
         _("The answer is queued. It counts from the day on which its mail goes."),
         template="coordination/decide.html",
         title=_("Answer %s") % request,
         lead=_("What you leave unanswered stays open, and is deemed coordinated at the end."),
         button=_("Show the letter"),
+        with_offers=request.is_incoming,
     )
+
+
+def _offers_in(http: HttpRequest, assignments: Iterable[Assignment]) -> dict[int, Decision]:
+    """The counter-offer's link fills in the form, as `offer_ID=eirp_dbm=57`."""
+    offers = {}
+    for each in assignments if http.method == "GET" else ():
+        try:
+            if conditions := Conditions.from_text(http.GET.get(f"offer_{each.pk}", "")):
+                offers[each.pk] = Decision(Outcome.CONDITIONAL, conditions=conditions)
+        except ConditionError as error:
+            messages.error(http, f"{each}: {error}")
+    return offers
 
 
 @requires(Role.VIEWER, to_post=Role.OFFICER)
