@@ -13,7 +13,6 @@ from math import inf
 
 import numpy as np
 
-from arrangements.arrangement import LineName
 from arrangements.cells import COLUMNS, CellData
 from arrangements.context import Context
 from arrangements.doubts.weighing import readings_of
@@ -42,7 +41,7 @@ class Cover:
 class _Rise:
     db: float  # infinite for a signal that was not coordinated at all
     signal: str
-    line: LineName
+    line: str  # its title
 
 
 # Any other column, one added later too, may change the field.
@@ -55,6 +54,7 @@ def terms_digest(cell: CellData) -> str:
     """Equal for cells with the same place, block, technology, synchronisation, PCI and antenna."""
     terms = {name: getattr(cell, name) for name in COLUMNS if name not in _FREE_TO_CHANGE}
     terms["synchronised"] = bool(cell.synchronised)
+    terms["aligned"] = False if cell.aligned is False else None  # empty counts as aligned
     terms["ssb_stated"] = cell.ssb_eirp_dbm is not None
     for tilt in ("mechanical_tilt_deg", "electrical_tilt_deg"):
         terms[tilt] = terms[tilt] or 0
@@ -122,16 +122,17 @@ def cover_of(
     if worst.db == inf:
         return Cover(False, "The request stated no SSB, and the cell's SSB needs coordination.")
     field = "SSB's field" if worst.signal == "ssb" else "field"
-    line = standing.arrangement.line_title(worst.line)
     by = f"{worst.db:.{1 if worst.db >= 1 else 2}f} dB"
-    return Cover(False, f"The {field} at the {line} is up to {by} higher than before.")
+    return Cover(False, f"The {field} at the {worst.line} is up to {by} higher than before.")
 
 
 def _other_terms(coordinated: CellData, cell: CellData, context: Context) -> str:
     arrangement = context.arrangement_for(cell)
     was, now = ((bool(c.synchronised), own_regime(c, arrangement)) for c in (coordinated, cell))
-    if was != now:
+    if arrangement.synchronised and was != now:
         return "The synchronisation has changed."
+    if (coordinated.aligned is False) != (cell.aligned is False):
+        return "The alignment of the centre frequency has changed."
     if coordinated.pci != cell.pci:
         return "The PCI has changed."
     if coordinated.ssb_eirp_dbm is not None and cell.ssb_eirp_dbm is None and True in ways(cell):
@@ -154,6 +155,8 @@ def _rises(
     """
     for cell, emission in new:
         same_signal = [each for each in old if each[1].signal == emission.signal]
+        if emission.aas:  # a median is not held against the peak that another row tested
+            same_signal = [each for each in same_signal if not each[1].at_peak]
         for limit in limits_for(cell, standing, emission):
             floor_dbuvm = -inf if everywhere else limit.dbuvm
             points = _points_over(floor_dbuvm, (cell, emission), old, limit, standing, context)
@@ -166,7 +169,8 @@ def _rises(
                 # A point on the coast must not be on land from one site and at sea from the other.
                 old_fan = replace(_fan(source[0], points, standing), on_sea=fan.on_sea)
                 before = np.maximum(before, _field_dbuvm(source, old_fan, standing, context))
-            yield _Rise(round(float((now - before).max()), 6), emission.signal, limit.line)
+            line = standing.arrangement.line_title(limit.line, limit.inside_km)
+            yield _Rise(round(float((now - before).max()), 6), emission.signal, line)
 
 
 def _points_over(
@@ -181,7 +185,7 @@ def _points_over(
     cell, emission = source
     antennas = [emission.antenna, *(each.antenna for _cell, each in old)]
     finest = min(antennas, key=lambda antenna: antenna.resolution_deg)
-    coverage = coverage_of(cell, standing, limit.line, finest, context)
+    coverage = coverage_of(cell, standing, limit.line, finest, context, limit.inside_km)
     for_1_kw = floor_dbuvm - emission.eirp_dbm + REFERENCE_EIRP_DBM
     if floor_dbuvm > -inf and coverage.highest_over(emission.antenna, for_1_kw) is None:
         return None

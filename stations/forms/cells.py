@@ -1,13 +1,14 @@
 """Forms for a cell's values. What may be stored is for `validate_cell` and the services to say."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 from django import forms
 from django.http import QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from arrangements.arrangement import Arrangement
 from arrangements.cells import COLUMNS, CellData
 from office.rendering import DateInput, RevisionField
 from stations.files.coordinates import parse_coordinate
@@ -19,7 +20,9 @@ GROUPS = {
     _("Name and place"): (
         "site", "cell", "operator", "latitude", "longitude", "site_altitude_m", "in_service",
     ),
-    _("Block"): ("technology", "frequency_mhz", "bandwidth_mhz", "pci", "eirp_dbm", "radius_km"),
+    _("Block"): (
+        "technology", "frequency_mhz", "bandwidth_mhz", "pci", "aligned", "eirp_dbm", "radius_km",
+    ),
     _("Antenna"): (
         "aas", "height_m", "effective_height_m", "azimuth_deg", "mechanical_tilt_deg",
         "electrical_tilt_deg", "h_beamwidth_deg", "v_beamwidth_deg", "gain_dbi", "polarisation",
@@ -34,6 +37,7 @@ _HELP = {
     "latitude": _("WGS84: 57.7753 or 57°46′31″ N."),
     "eirp_dbm": _("Of the whole block."),
     "aas": _("Not stated: no for LTE; NR is tested both ways."),
+    "aligned": _("With a network across the border. Not stated counts as yes."),
     "effective_height_m": _("Over average terrain."),
     "azimuth_deg": _("From true north. Empty: omnidirectional."),
     "synchronised": _("A common phase clock and the Annex 2 frame."),
@@ -42,6 +46,7 @@ _HELP = {
     "slot_pattern": _("Such as DDDSU."),
     "special_slot": _("Such as 10:2:2."),
 }
+_FRAME = ("synchronised", "slot_pattern", "special_slot", "clock_offset_us")
 _NOT_STATED = ("", _("not stated"))
 
 
@@ -65,7 +70,7 @@ def _field(column: str) -> forms.Field:
     words = {"label": capfirst(stored.verbose_name), "help_text": _HELP.get(column, "")}
     if column in ("latitude", "longitude"):
         return CoordinateField("N" if column == "latitude" else "E", **words)
-    if column in ("aas", "synchronised"):
+    if column in ("aas", "synchronised", "aligned"):
         return forms.TypedChoiceField(
             choices=[_NOT_STATED, ("yes", _("yes")), ("no", _("no"))],
             coerce=lambda answer: answer == "yes",
@@ -85,12 +90,22 @@ def as_typed(values: dict[str, Any]) -> dict[str, str]:
 
 
 class _ValuesForm(forms.Form):
-    columns: ClassVar[tuple[str, ...]]
+    """Given the cell's arrangement, it asks about no frame where that has none."""
+
+    columns: tuple[str, ...]
     cell_data: CellData  # once the form is valid
 
-    def __init__(self, data: Any, base: CellData | None, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        data: Any,
+        base: CellData | None,
+        arrangement: Arrangement | None = None,
+        **kwargs: Any,
+    ) -> None:
         super().__init__(data, **kwargs)
         self._base = base
+        self.has_frame = arrangement is None or arrangement.synchronised is not None
+        self.columns = tuple(c for c in self.columns if self.has_frame or c not in _FRAME)
         self.fields.update({column: _field(column) for column in self.columns})
 
     def clean(self) -> None:
@@ -107,7 +122,11 @@ class CellForm(_ValuesForm):
 
     @property
     def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names]) for title, names in GROUPS.items()]
+        groups = []
+        for title, names in GROUPS.items():
+            shown = [self[name] for name in names if name in self.fields]
+            groups.append((title if len(shown) == len(names) else _("SSB"), shown))
+        return groups
 
 
 class EditCellForm(CellForm):
@@ -125,11 +144,16 @@ class TryForm(_ValuesForm):
         "technology", "frequency_mhz", "bandwidth_mhz", "aas", "pattern", "h_beamwidth_deg",
         "v_beamwidth_deg", "gain_dbi", "aas_rows", "aas_columns", "radius_km", "ssb_eirp_dbm",
         "ssb_beams", "ssb_pattern", "slot_pattern", "special_slot", "scs_khz", "clock_offset_us",
+        "aligned",
     )  # fmt: skip
     columns = usual + others
 
-    def __init__(self, query: QueryDict, cell: CellData) -> None:
-        super().__init__(as_typed(cell.to_dict()) | query.dict(), cell, auto_id="try_%s")
+    def __init__(
+        self, query: QueryDict, cell: CellData, arrangement: Arrangement | None = None
+    ) -> None:
+        super().__init__(
+            as_typed(cell.to_dict()) | query.dict(), cell, arrangement, auto_id="try_%s"
+        )
         for field in self.fields.values():
             field.help_text = ""
 

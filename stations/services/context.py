@@ -123,6 +123,10 @@ def arrangements_to_show() -> tuple[Arrangement, ...]:
     return in_force() or (shipped(),)
 
 
+def arrangement_to_show(cell: CellData) -> Arrangement:
+    return Context(arrangements=arrangements_to_show()).arrangement_for(cell)
+
+
 pattern_library = patterns.pattern_library
 
 

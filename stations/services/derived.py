@@ -92,10 +92,10 @@ class Deriver:
 
     def _unsynchronised_at_border(self, cell: CellData) -> bool:
         arrangement = self._context.arrangement_for(cell)
-        low_mhz, high_mhz = cell.block_mhz
-        band_low_mhz, band_high_mhz = arrangement.band_mhz
+        if arrangement.synchronised is None:
+            return False
         # A block that lies partly outside the band has no regime, yet it is not synchronised.
-        overlaps_band = low_mhz < band_high_mhz and band_low_mhz < high_mhz
+        overlaps_band = arrangement.shared_mhz(cell.block_mhz) > 0
         if not overlaps_band or own_regime(cell, arrangement) == "synchronised":
             return False
         site = arrangement.key, cell.latitude, cell.longitude

@@ -23,9 +23,8 @@ def their_key(cell: CellData, arrangements: Iterable[Arrangement]) -> tuple[str,
 
 def band_of(cell: CellData, arrangements: Iterable[Arrangement]) -> str:
     """The key of the first arrangement whose band the block overlaps, or "" if there is none."""
-    low_mhz, high_mhz = cell.block_mhz
     for arrangement in arrangements:
-        if low_mhz < arrangement.band_mhz[1] and arrangement.band_mhz[0] < high_mhz:
+        if arrangement.shared_mhz(cell.block_mhz) > 0:
             return arrangement.key
     return ""
 

@@ -132,10 +132,13 @@ def _require_block(low_mhz: float, high_mhz: float) -> None:
             raise Refused(_("This is not a frequency in MHz."), field=column)
     if high_mhz <= low_mhz:
         raise Refused(_("The block must end above where it starts."), field="high_mhz")
-    bands = [each.band_mhz for each in arrangements_to_show()]
+    shown = arrangements_to_show()
+    bands = [band for each in shown if each.synchronised for band in each.ranges_mhz]
     if not any(low_mhz < high and low < high_mhz for low, high in bands):
         spans = ", ".join(f"{low:g}–{high:g} MHz" for low, high in bands)
-        raise Refused(_("The block lies outside %s.") % spans, field="low_mhz")
+        raise Refused(
+            _("The block lies outside %s.") % (spans or _("every TDD band")), field="low_mhz"
+        )
 
 
 def _add(files: list[PatternFile], clockwise: bool, actor: Actor) -> Added:

@@ -103,6 +103,8 @@ def _queue(preview: Preview) -> None:
 def _sides(preview: Preview) -> dict[str, tuple[Arrangement, ...]]:
     before, new = in_force(preview.day), arrangement_of(preview.version)
     after = {each.key: each for each in before} | {new.key: new}
+    if new.in_force_until and new.in_force_until < preview.day:
+        del after[new.key]
     return {"before": before, "after": tuple(after.values())}
 
 

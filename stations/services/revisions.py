@@ -11,14 +11,14 @@ from correspondence.services.alerts import alert_staff
 from office.access import SWEEP
 from office.models import ArrangementVersion, Cancellation
 from office.models.versions import arrangement_subject
-from office.services.history import record
+from office.services.history import history_of, record
 from office.services.versions import page_of, terms
 from office.wording import written
 from stations.services.revision_preview import resume_previews
 
 
 def watch_versions() -> None:
-    """Tell history and staff of each version or cancellation that has taken effect."""
+    """Tell history and staff of each version, cancellation or end that has taken effect."""
     today, by_key = timezone.localdate(), terms()
     for version in (each for term in by_key.values() for each in term.versions):
         day = version.in_force_from
@@ -32,7 +32,24 @@ def watch_versions() -> None:
         title = f"The cancellation of the {last.title} took effect"
         text = "No cell is free under it any more, and no request or reminder goes out."
         _announce(ended.filter(pk=cancellation.pk), last, cancellation.effective_on, title, text)
+    for day, version in (each for term in by_key.values() for each in term.expiries()):
+        if day <= today:
+            _announce_end(version, day)
     resume_previews()
+
+
+@transaction.atomic
+def _announce_end(version: ArrangementVersion, day: date) -> None:
+    """`day` is the first after the version's `in_force_until`."""
+    subject, step = arrangement_subject(version.key), f"ended:{version.pk}"
+    if history_of(subject).filter(step=step).exists():
+        return
+    title = f"The {version.title} is not in force from {written(day)}"
+    record(
+        subject=subject, action="ended", text=f"{title}.", actor=SWEEP, step=step, effective_on=day
+    )
+    text = "Its last day has passed. No cell is free under it, and no request or reminder goes out."
+    alert_staff(key=f"{subject}:{step}", title=title, text=text, url=page_of(version))
 
 
 @transaction.atomic

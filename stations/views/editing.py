@@ -10,6 +10,7 @@ from office.rendering import posted, refusals_on
 from stations.forms.cells import CellForm, EditCellForm, as_typed
 from stations.models import Cell
 from stations.services.cells import add_cell, edit_cell
+from stations.services.context import arrangement_to_show
 
 
 @requires(Role.ENGINEER)
@@ -17,7 +18,9 @@ def add(request: HttpRequest, like: int | None = None) -> HttpResponse:
     """With `like`, it starts from that cell: a site's sectors differ in little."""
     base = get_object_or_404(Cell, pk=like).data if like is not None else None
     initial = as_typed(base.to_dict()) | {"cell": "", "pci": ""} if base else {}
-    form = CellForm(posted(request), base, initial=initial)
+    form = CellForm(
+        posted(request), base, arrangement_to_show(base) if base else None, initial=initial
+    )
     if form.is_valid():
         with refusals_on(form):
             cell = add_cell(data=form.cell_data, actor=actor_of(request))
@@ -33,7 +36,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     cell = get_object_or_404(Cell, pk=pk)
     tried = {name: request.GET[name] for name in COLUMNS if name in request.GET}
     initial = {**as_typed(cell.data.to_dict()), **tried, "revision": cell.revision}
-    form = EditCellForm(posted(request), cell.data, initial=initial)
+    form = EditCellForm(posted(request), cell.data, arrangement_to_show(cell.data), initial=initial)
     if form.is_valid():
         with refusals_on(form):
             revision = form.cleaned_data["revision"]

@@ -19,7 +19,7 @@ from office.pdf import data_url
 from stations.figures import field_plot
 from stations.forms.cells import TryForm, as_typed
 from stations.models import Cell
-from stations.services.context import current_context
+from stations.services.context import arrangement_to_show, current_context
 from stations.services.fixes import fixes_among_neighbours
 from stations.views.cell import SVG, current
 
@@ -29,6 +29,7 @@ _KINDS = {
     "azimuth": _("Azimuth"),
     "pci": _("PCI"),
     "synchronisation": _("Synchronisation"),
+    "block": _("Block"),
     "pair": _("Two changes"),
 }
 
@@ -56,7 +57,7 @@ def fixes(request: HttpRequest, pk: int) -> HttpResponse:
 @vary_on_headers("HX-Request")
 def try_values(request: HttpRequest, pk: int) -> HttpResponse:
     cell = get_object_or_404(Cell, pk=pk)
-    form = TryForm(request.GET, cell.data)
+    form = TryForm(request.GET, cell.data, arrangement_to_show(cell.data))
     context: dict[str, Any] = {"cell": cell, "form": form}
     if form.is_valid():
         try:
