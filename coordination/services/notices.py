@@ -43,7 +43,7 @@ def name_notices(request: Request, assignments: Sequence[Assignment]) -> None:
     numbers = count(1)
     for group in group_sectors(by_cell):
         olds = [old.notice_ref for cell in group if (old := by_cell[cell].supersedes)]
-        fitting = (ref for ref in olds if len(group_sectors([*staying[ref], *group])) == 1)
+        fitting = (ref for ref in olds if len(group_sectors([*staying.get(ref, ()), *group])) == 1)
         ref = next(fitting, None) or f"{request.reference}-{next(numbers):03d}"
         staying[ref] = group
         for cell in group:
