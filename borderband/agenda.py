@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 from urllib.parse import quote
 
-from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models import Case, Count, F, Q, QuerySet, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -29,11 +29,24 @@ from office.services import versions
 from office.templatetags.desk import URGENT_DAYS
 from operators.services import watch
 from stations.models import Cell
-from stations.services import marginal
-from stations.services.whose import cells_in_doubt
+from stations.status import CellStatus
 
 MOST_ITEMS = 15
 _ENDED = gettext_lazy("The arrangement ends before the last day, so silence is no consent.")
+_TO_DECIDE = {
+    CellStatus.BREAKS_CONDITION: gettext_lazy(
+        "Such a cell is not coordinated. It must be changed, or requested again."
+    ),
+    CellStatus.UNCONFIRMED: gettext_lazy(
+        "The other Party's condition is in words. An engineer must confirm that it is met."
+    ),
+    CellStatus.MARGINAL: gettext_lazy(
+        "An engineer must accept each such cell as free, or put it into a request."
+    ),
+    CellStatus.IN_DOUBT: gettext_lazy(
+        "The site is across the border, but the operator's other sites are ours."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -123,8 +136,12 @@ def _total(items: list[Item], rows: QuerySet[Any]) -> int:
     return rows.count() if len(items) == MOST_ITEMS else len(items)
 
 
+def _cells(count: int) -> str:
+    return ngettext("%d cell", "%d cells", count) % count
+
+
 def _titled(request: Request) -> str:
-    cells = ngettext("%d cell", "%d cells", request.cell_count) % request.cell_count
+    cells = _cells(request.cell_count)
     theirs = f" ({request.peer_reference})" * bool(request.is_incoming and request.peer_reference)
     return " · ".join(filter(None, [f"{request}{theirs}", sites_of(request), cells]))
 
@@ -224,15 +241,19 @@ def _letter(mail: OutgoingMail) -> Item:
 
 
 def _cells_to_decide() -> Section:
-    listed, items = reverse("stations:list"), []
-    if count := marginal.waiting(Cell.objects.all()).count():
-        title = ngettext("%d marginal cell", "%d marginal cells", count) % count
-        text = _("An engineer must accept each such cell as free, or put it into a request.")
-        items.append(Item(None, title, text, f"{listed}?marginal=waiting", _("Open")))
-    if count := cells_in_doubt().count():
-        title = ngettext("%d cell across the border", "%d cells across the border", count) % count
-        text = _("The operator's other sites are ours. An engineer must say whose such a site is.")
-        items.append(Item(None, title, text, f"{listed}?whose=in_doubt", _("Open")))
+    cells = Cell.objects.filter(status__in=_TO_DECIDE)
+    counts = dict(cells.values_list("status").annotate(Count("*")))
+    items = [
+        Item(
+            None,
+            f"{status.label} · {_cells(counts[status])}",
+            str(text),
+            f"{reverse('stations:list')}?status={status}",
+            _("Open"),
+        )
+        for status, text in _TO_DECIDE.items()
+        if status in counts
+    ]
     return Section(_("Cells that wait for an engineer"), items, len(items))
 
 

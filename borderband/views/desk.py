@@ -17,7 +17,6 @@ from office.models import User
 from stations.models import Cell
 from stations.services.search import search_cells
 from stations.services.staleness import notice_changes
-from stations.standing import with_standing
 
 _MOST_ALERTS = 10
 _MOST_FOUND = 25
@@ -52,9 +51,7 @@ def search(request: HttpRequest) -> HttpResponse:
         found = {
             "requests": list(search_requests(Request.objects.order_by("-pk"), text)[:_MOST_FOUND]),
             "complaints": list(search_cases(text)[:_MOST_FOUND]),
-            "cells": _with_standing(
-                list(search_cells(text).values_list("pk", flat=True)[:_MOST_FOUND])
-            ),
+            "cells": list(search_cells(text)[:_MOST_FOUND]),
         }
     everything = [each for kind in found.values() for each in kind]
     if len(everything) == 1:
@@ -65,8 +62,3 @@ def search(request: HttpRequest) -> HttpResponse:
         found["requests"] = list(both)[:_MOST_FOUND]
     context = {"searched": text, "nothing": not everything, "most": _MOST_FOUND, **found}
     return render(request, "desk/search.html", context)
-
-
-def _with_standing(ids: list[int]) -> list[Cell]:
-    """Asked for these cells alone, not for all that match."""
-    return sorted(with_standing(Cell.objects.filter(pk__in=ids)), key=lambda c: ids.index(c.pk))

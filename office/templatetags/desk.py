@@ -13,7 +13,6 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
-from office.reuse import while_unchanged
 from office.services.versions import in_force
 
 register = template.Library()
@@ -56,8 +55,7 @@ def clause(name: str, under: Any = None) -> str:
 
 @register.simple_tag
 def any_in_force() -> bool:
-    today = timezone.localdate()
-    return while_unchanged(("any in force", today), lambda: bool(in_force(today)))
+    return bool(in_force())
 
 
 @register.simple_tag
