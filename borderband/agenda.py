@@ -242,7 +242,7 @@ def _letter(mail: OutgoingMail) -> Item:
 
 def _cells_to_decide() -> Section:
     cells = Cell.objects.filter(status__in=_TO_DECIDE)
-    counts = dict(cells.values_list("status").annotate(Count("*")))
+    counts = dict(cells.values_list("status").annotate(cells=Count("*")))
     items = [
         Item(
             None,
