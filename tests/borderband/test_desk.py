@@ -98,7 +98,7 @@ def test_one_box_finds_a_reference_a_site_a_cell_or_a_pci(desk, viewer):
     assert (both["requests"], both["cells"]) == ([request], [cell])
     desk.send(cell_data(cell="Z-8", site="Ērģeme"))
     site = search("ergeme")
-    assert (len(site.context["requests"]), site.text.count(">Requested<")) == (2, 2)
+    assert (len(site.context["requests"]), site.text.count(">Waiting until 2027-04-16<")) == (2, 2)
 
 
 def test_the_summary_counts_a_years_outcomes_and_reply_times(desk, viewer):
