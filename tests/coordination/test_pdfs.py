@@ -4,14 +4,18 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
+from arrangements.conditions import Conditions
 from borderband.sweep import sweep
 from coordination import pdfs
 from coordination.figures import figures_of
+from coordination.services.answers import send_answer
 from coordination.services.previews import preview_pdf
 from coordination.services.sending import send_request
+from coordination.status import Decision, Outcome
 from office.models import Office
 from stations.models import RecordedBlock
 from stations.services.library import add_pattern
+from tests.coordination.test_incoming import A, ask, notice
 from tests.support.cells import cell_data
 from tests.support.desk import alerts, status
 from tests.support.people import OFFICER
@@ -43,6 +47,7 @@ def test_the_request_states_everything_and_embeds_its_notice(desk, monkeypatch):
     for words in (site, "“not stated”", "LTE, non-AAS", "27.85", "Our choice", "P.1546-6"):
         assert words in " ".join(pages)
     assert re.findall(r"\d\. (\w+) at ", " ".join(pages)) == ["High"]
+    assert "Towns inside" in pages[2] and "Reach: over the level" in pages[3]
     assert "Link budget" in pages[3]
     assert "Distance along the border" in pages[3]
     assert all(f"Page {n} of 5" in page for n, page in enumerate(pages, 1))
@@ -112,3 +117,18 @@ def test_a_cell_with_a_doubtful_input_is_drawn_as_it_was_judged(desk):
     cell = request.assignments.get().cell
     assert cell.result.doubts
     assert set(figures_of(cell.data, cell.result, request.arrangement)) == {"map", "field"}
+
+
+def test_our_answer_gives_the_reach_as_asked_and_with_our_conditions(desk, monkeypatch):
+    request = ask(desk, n_txt=notice(A))
+    decision = Decision(Outcome.CONDITIONAL, "", Conditions(eirp_dbm=40))
+    send_answer(request=request, decisions={request.assignments.get().pk: decision}, actor=OFFICER)
+    document = request.documents.get(kind="answer")
+    _, annex = read(pdfs.render_document(document))[1]
+    asked, agreed = map(float, re.findall(r"36\.0 ([\d.]+) ", annex))
+    assert asked > 5 * agreed > 0
+    assert "Valka" in annex and "Reach with our conditions" in annex
+
+    monkeypatch.setattr(pdfs, "reach_annex", lambda *_: 1 / 0)
+    (letter,) = read(pdfs.render_document(document))[1]
+    assert "Dear colleagues" in letter
