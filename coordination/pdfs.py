@@ -73,6 +73,7 @@ def _render(document: Document, *, with_reach: bool) -> bytes:
     context = {
         "req": request,
         "reference": request.reference,
+        "greeting": document.facts.get("greeting", "Dear colleagues,"),
         "peer_reference": request.peer_reference,
         "dated": day_of(document.created_at, request.time_zone),
         "draft": document.kind == Document.Kind.PREVIEW,
