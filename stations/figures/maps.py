@@ -84,8 +84,10 @@ def margin_map(
 def _draw_contours(chart: Chart, contours: Sequence[Contour]) -> Legend:
     legend = []
     for contour in contours:
-        shade, edge = SHADES[contour.over_db], "" if contour.over_db else REACH_EDGE
-        chart.sheet.areas(chart.outlines(contour.shape), shade.colour, edge)
+        shade, outlines = SHADES[contour.over_db], chart.outlines(contour.shape)
+        chart.sheet.areas(outlines, shade.colour)
+        if not contour.over_db:
+            chart.line(outlines, REACH_EDGE, 0.5)
         legend.append((shade.label, shade.colour, "area"))
     return legend
 

@@ -53,8 +53,8 @@ class Shade:
 
 SHADES = {
     0: Shade("Reach: over the level", "#dccbee"),
-    10: Shade("10 dB over", "#bf9fe0"),
-    20: Shade("20 dB over", "#a076cf"),
+    10: Shade("Level + 10 dB", "#bf9fe0"),
+    20: Shade("Level + 20 dB", "#a076cf"),
 }
 REACH_EDGE = "#6b3fa0"
 FIRST_COUNTRY, SECOND_COUNTRY, ABROAD = "#fdf7e3", "#e6f1df", "#e9ebee"
