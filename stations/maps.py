@@ -16,18 +16,15 @@ from office.access import View
 from office.models import Office
 from radio.arrays import Floats
 from stations.figures.scenery import REACH_EDGE, SHADES, Shade
-from stations.models import Cell, Verdict
+from stations.models import Cell
 from stations.status import CellStatus
 
-MARGINAL_KIND = CellStatus.MARGINAL.value
 _TONES = ("bad", "warn", "busy", "good", "plain")
 _BY_URGENCY = sorted(CellStatus, key=lambda status: _TONES.index(status.tone))
 # Each has a sign in map.css. Where points are drawn as one, the earliest of their kinds shows.
 KINDS: dict[str, Any] = {
     "worst": gettext_lazy("Worst point"),
-    Verdict.COORDINATE.value: Verdict.COORDINATE.label,
-    Verdict.PENDING.value: Verdict.PENDING.label,
-    **{status.value: status.label for status in _BY_URGENCY},
+    **{status.map_kind: status.label for status in _BY_URGENCY},
     "site": gettext_lazy("Site"),
     "ours": gettext_lazy("Our cell inside the reach"),
     "measurement": gettext_lazy("Measurement"),
@@ -112,7 +109,7 @@ class Map:
 
 def cell_point(cell: Cell) -> Point:
     label, url = f"{cell.cell}, {cell.site}", cell.get_absolute_url()
-    kind = MARGINAL_KIND if cell.unaccepted else cell.verdict
+    kind = CellStatus(cell.status).map_kind
     return Point(cell.latitude, cell.longitude, label, kind, url, cell.azimuth_deg)
 
 

@@ -26,15 +26,18 @@ def seeded_cell(*case):
 
 
 def write_hills(folder, seed=1, wests=(25, 26)):
-    """Hills of every size down to that of a wood, so that the reach is speckled with shadows."""
+    """Hills, and woods on them as a surface model has, so that the reach is full of shadows."""
     chance = np.random.default_rng(seed)
     waves = [
         (chance.normal(0, across), chance.normal(0, across / 2), chance.uniform(0, 6), height_m)
-        for across, height_m in [(20, 25), (60, 15), (200, 8), (500, 5), (1500, 3), (2000, 2)]
+        for across, height_m in [(20, 30), (60, 25), (200, 15), (500, 8)]
     ]
 
     def ground_m(north, east):
-        return 90 + sum(m * np.sin(a * north + b * east + turn) for a, b, turn, m in waves)
+        woods_m = chance.normal(0, 4, north.shape)
+        return (
+            90 + woods_m + sum(m * np.sin(a * north + b * east + turn) for a, b, turn, m in waves)
+        )
 
     for west in wests:
         write_tile(folder, 57, west, ground_m, shape=(1201, 1201))
@@ -71,7 +74,9 @@ def test_area_depth_and_towns_are_those_of_a_dense_grid(case):
 
 def test_over_rough_terrain_they_are_those_of_a_dense_grid_too(tmp_path):
     context = Context(terrain=Terrain(write_hills(tmp_path)))
-    reach = assert_like_the_grid(cell_data(**AT_VALKA, eirp_dbm=52), context, points=70_000)
+    reach = assert_like_the_grid(
+        cell_data(**AT_VALKA, eirp_dbm=52), context, points=70_000, within_tiles=30
+    )
     assert reach.terrain_used and not reach.terrain_missing
 
 

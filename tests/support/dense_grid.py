@@ -27,8 +27,8 @@ class Counted:
     towns: list[str]
 
 
-def counted_reach(cell, context, points=150_000):
-    """For a cell whose readings all have the same level."""
+def counted_reach(cell, context, points=150_000, within_tiles=np.inf):
+    """For a cell whose readings all have the same level. `within_tiles` of it saves time."""
     standing = standing_of(cell, context)
     geography = standing.arrangement.geography
     territory = geography.territories[standing.arrangement.other_party(standing.country).code]
@@ -47,8 +47,8 @@ def counted_reach(cell, context, points=150_000):
     def on_land(places):
         return places[shapely.contains_xy(land, places)]
 
-    if context.terrain is not None:  # a path over terrain is slow, and the tests' cells are weak
-        scouts = scouts[np.hypot(*((scouts - (cell.longitude, cell.latitude)) / TILE_DEG).T) < 45]
+    away = np.hypot(*((scouts - (cell.longitude, cell.latitude)) / TILE_DEG).T)
+    scouts = scouts[away < within_tiles]
     near = np.vstack([scouts[excess_db(scouts) > -NEAR_DB], [(cell.longitude, cell.latitude)]])
     tiles = np.unique(np.floor(near / TILE_DEG), axis=0)
     tiles = np.unique((tiles[:, None] + _square(np.arange(-1, 2))).reshape(-1, 2), axis=0)
