@@ -142,9 +142,7 @@ def excess_db(cell: CellData, points: Sequence[tuple[float, float]], context: Co
     return _excess_at(Radiation(cell, standing, context), points)
 
 
-def reach_of(
-    cell: CellData, context: Context, *, rough: bool = False, effort: float = 1
-) -> Reach | None:
+def reach_of(cell: CellData, context: Context, *, rough: bool = False) -> Reach | None:
     """None for a cell that is out of scope. A `rough` reach is for an overview of many cells."""
     standing = standing_of(cell, context)
     if standing is None:
