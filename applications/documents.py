@@ -69,7 +69,7 @@ def _section(words: Wording, name: str, rows: list[Row]) -> dict[str, Any]:
                 map(words.number, block_of(row["frequency_mhz"], row["bandwidth_mhz"]))
             ),
             "figures": [words.number(row[key]) for key in ("eirp_dbm", "height_m", "azimuth_deg")],
-            "details": [] if name == "free" else words.details(row),
+            "details": [] if row["phrase"] == "free" else words.details(row),
             "remedies": words.remedies(row),
         }
         for row in rows[:_MOST_ROWS_A_SECTION]

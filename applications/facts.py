@@ -56,6 +56,7 @@ def rows_of(application: Application) -> list[Row]:
         if row["phrase"] == "waiting" and until < today:  # the deeming is held
             row["phrase"] = "overdue"
         row["day"] = until.isoformat() if row["phrase"] == "waiting" else None
+    _mark_operator_arrangements(application, rows)
     _add_answers(application, [row for row in rows if row["phrase"] in _ANSWERED])
     for row in rows:
         del row["assignment_id"]  # drafting a request changes it, and nothing that we tell
@@ -64,6 +65,15 @@ def rows_of(application: Application) -> list[Row]:
 
 def digest_of(rows: list[Row]) -> str:
     return hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()
+
+
+def _mark_operator_arrangements(application: Application, rows: list[Row]) -> None:
+    """A cell that is free only by an agreed level (4.1) is free only while that level holds."""
+    resting = application.cells.filter(latest_check__result__verdict_without_agreement="coordinate")
+    ids = set(resting.filter(status=CellStatus.FREE).values_list("pk", flat=True))
+    for row in rows:
+        if row["id"] in ids:
+            row["phrase"] = "free_by_arrangement"
 
 
 def _add_answers(application: Application, rows: list[Row]) -> None:

@@ -10,7 +10,8 @@ from applications.facts import Row
 from arrangements.conditions import KEYS as CONDITION_KEYS
 from office.wording import written
 
-_FRAME = ("slot_pattern", "special_slot", "scs_khz", "clock_offset_us")
+# These change along with synchronisation, and have no phrase of their own.
+_IMPLIED = ("slot_pattern", "special_slot", "scs_khz", "clock_offset_us")
 
 
 @cache
@@ -42,10 +43,10 @@ class Wording:
         day = date.fromisoformat(iso_day)
         return written(day) if self._language == "en" else f"{day:%d.%m.%Y}"
 
-    def number(self, value: float | None) -> str:
+    def number(self, value: float | None, decimals: int = 2) -> str:
         if value is None:
             return "–"
-        text = f"{round(value, 2):.10g}".replace("-", "−")
+        text = f"{round(value, decimals):.10g}".replace("-", "−")
         return text if self._language == "en" else text.replace(".", ",")
 
     def details(self, row: Row) -> list[str]:
@@ -76,10 +77,10 @@ class Wording:
 
     def _remedy(self, fix: dict[str, Any]) -> str:
         changes = fix["changes"]
-        steps = [self._value("change", key, changes) for key in changes if key not in _FRAME]
+        steps = [self._value("change", key, changes) for key in changes if key not in _IMPLIED]
         key = "marginal" if fix["marginal"] else "frees"
         return self.say("remedy", key, text=self.say("remedy", "joint").join(steps))
 
     def _value(self, group: str, key: str, values: dict[str, Any]) -> str:
-        value = self.day(values[key]) if key == "until" else self.number(values[key])
+        value = self.day(values[key]) if key == "until" else self.number(values[key], 6)
         return self.say(group, key, value=value)

@@ -1,21 +1,18 @@
 """Writing a decision letter, making its files, and sending it while it is still true."""
 
 import re
-import time
-from contextlib import suppress
 
 from celery import signature
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from applications.documents import letter_pdf, letter_xlsx, particulars, wording_of
-from applications.facts import Row, digest_of, rows_of
+from applications.facts import digest_of, rows_of
 from applications.models import DecisionLetter, Language
 from applications.progress import Application, application_of
+from applications.remedies import add_fixes
 from applications.services.prompts import clear_prompt
-from arrangements.context import CheckError
 from correspondence.compose import one_line
 from correspondence.models import OutgoingMail
 from correspondence.proof import Letter, require_shown
@@ -32,15 +29,11 @@ from office.services.history import record
 from office.services.references import next_reference
 from operators.services.spellings import operators_by_name
 from stations.files.writer import XLSX_TYPE
-from stations.models import Cell, CheckedContext, Import, Verdict
+from stations.models import CheckedContext, Import, Verdict
 from stations.models.imports import ImportState
-from stations.services.context import current_context
-from stations.services.fixes import fixes_among_neighbours
 from stations.services.staleness import notice_changes
 
 SERIES = "DL"  # a letter's reference is such as DL-2027-0001
-# The cells for which changes are searched, the most pressing first.
-_TO_BE_FREED = ("refused", "breaks_condition", "under_discussion", "to_be_requested", "waiting")
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w-]+(?:\.[\w-]+)+")
 
 
@@ -97,28 +90,13 @@ def make_files(letter_id: int) -> None:
     letter = DecisionLetter.objects.get(pk=letter_id)
 
     def render() -> bytes:
-        _add_fixes(letter.facts["rows"])
+        add_fixes(letter.facts["rows"])
         workbook = store(name=f"{letter}.xlsx", content=letter_xlsx(letter), content_type=XLSX_TYPE)
         content = letter_pdf(letter)
         DecisionLetter.objects.filter(pk=letter_id, file=None).update(workbook=workbook)
         return content
 
     make_pdf(letter, name=f"{letter}.pdf", render=render, mail=None, matter=letter)
-
-
-def _add_fixes(rows: list[Row]) -> None:
-    """Searches for half of the time for which the work is claimed. Later cells get no advice."""
-    deadline = time.monotonic() + settings.CLAIM_SECONDS / 2
-    wanting = [row for phrase in _TO_BE_FREED for row in rows if row["phrase"] == phrase]
-    context = current_context() if wanting else None
-    for row in wanting:
-        if context is None or time.monotonic() > deadline:
-            return
-        over = Cell.objects.filter(revision=row["revision"], verdict=Verdict.COORDINATE)
-        if cell := over.filter(pk=row["id"]).first():
-            with suppress(CheckError):
-                fixes = [fix for fix in fixes_among_neighbours(cell.data, context) if fix.helps]
-                row["fixes"] = [{"changes": f.changes, "marginal": f.marginal} for f in fixes]
 
 
 def is_outdated(letter: DecisionLetter) -> bool:

@@ -34,6 +34,7 @@ from tests.applications.lists import (
     request_for,
     take_in,
 )
+from tests.support import operators
 from tests.support.desk import alerts, day, fresh, mail_from_them, status
 from tests.support.mail import delivery_report
 from tests.support.people import OFFICER, STAFF, THEIRS
@@ -89,7 +90,11 @@ def test_a_letter_tells_each_cell_of_one_operator_and_nothing_of_another(mixed):
 def test_a_change_that_leaves_a_cell_marginal_is_not_said_to_free_it(applicant):
     firm = over("FIRM", effective_height_m=40)
     told = sheet_of(letter_on(take_in(over("ASSUMED"), firm)))
-    assert "borderline" in told["ASSUMED"][2] and "free with an e.i.r.p." not in told["ASSUMED"][2]
+    assert "With an e.i.r.p. of 32 dBm, it would be a borderline case" in told["ASSUMED"][2]
+    pair = r"free with an azimuth of (\d+)° and an e.i.r.p. of ([\d.]+) dBm"
+    ((azimuth_deg, power_dbm),) = re.findall(pair, told["ASSUMED"][2])
+    advised = over("ASSUMED", azimuth_deg=float(azimuth_deg), eirp_dbm=float(power_dbm))
+    assert register(advised)[0].status == "free"
     power_dbm = float(re.search(r"free with an e.i.r.p. of ([\d.]+) dBm", told["FIRM"][2])[1])
     assert register(replace(firm, eirp_dbm=power_dbm))[0].status == "free"
 
@@ -99,6 +104,13 @@ def test_a_marginal_cell_is_free_only_once_it_is_accepted(applicant):
     assert sheet_of(letter_on(imported))["M"][0] == "Waiting"
     accept(Cell.objects.get())
     assert sheet_of(letter_on(imported))["M"][0] == "Free"
+
+
+def test_a_cell_that_an_operator_arrangement_frees_is_told_so(desk):
+    operators.agree(operators.pair())
+    told = sheet_of(letter_on(take_in(over("AGREED", effective_height_m=40), free("F"))))
+    assert told["AGREED"][0] == "Free" and "only while your arrangement" in told["AGREED"][1]
+    assert "only while" not in told["F"][1]
 
 
 def test_the_pdf_is_whole_in_latvian_and_keeps_typed_text(mixed):
