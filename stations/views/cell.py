@@ -27,6 +27,7 @@ from stations.forms.cells import TryForm
 from stations.maps import Line, Map, Point, cell_point, extent_of, shows_map
 from stations.models import Cell, Check, Verdict, Whose
 from stations.services.checks import check_one
+from stations.services.context import arrangement_to_show
 from stations.services.reaches import ReachJob
 from stations.services.staleness import notice_changes
 from stations.services.whose import doubt_about, lies_across
@@ -62,7 +63,7 @@ def cell_page(request: HttpRequest, pk: int) -> HttpResponse:
         "lies_across": lies_across(cell),
         "site_doubt": doubt_about(cell) if cell.whose == Whose.IN_DOUBT else "",
         "unusual": validate_cell(cell.data).warnings,
-        "form": TryForm(QueryDict(), cell.data),
+        "form": TryForm(QueryDict(), cell.data, arrangement_to_show(cell.data)),
         "page": Paginator(cell.checks.order_by("-pk"), _CHECKS_A_PAGE).get_page(
             request.GET.get("page")
         ),
