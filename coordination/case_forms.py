@@ -27,7 +27,7 @@ class CaseForm(OwnerForm):
 
 class NoteForm(forms.Form):
     text = forms.CharField(label=_("Note"), required=False, max_length=5000, widget=text_area())
-    files = UploadsField(label=_("Files"), required=False)
+    files = UploadsField(label=_("Files"), required=False)  # type: ignore[assignment]
 
 
 class WordingForm(forms.Form):
@@ -55,10 +55,11 @@ class WithLetter(forms.Form):
     letter = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def clean_letter(self) -> Upload | None:
-        upload, ticket = self.cleaned_data.pop("letter_file", None), self.cleaned_data["letter"]
+        upload: Upload | None = self.cleaned_data.pop("letter_file", None)
+        ticket = self.cleaned_data["letter"]
         if upload:
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["letter"] = file_ticket(upload.store("letter_file"))  # type: ignore[index]
+            self.data["letter"] = file_ticket(upload.store("letter_file"))
         elif ticket:
             (file,) = files_of([ticket])
             upload = Upload(file.name, file.read())

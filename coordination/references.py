@@ -12,12 +12,12 @@ _ORDINARY = re.compile(
     r"|20\d\d[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]20\d\d|\d\d?/\d\d?/\d\d"
 )
 # Words that cite a letter of ours, such as "your letter of 10.02.2027 No.", "Jūsu vēstuli Nr."
-# and "Teie 10.02.2027 nr". "Our number" and "request" are quoted from our own letters.
+# and "Teie 10.02.2027 nr". A bare "No." may as well introduce a number of their own.
 _CITING = (
     r"\b(?:(?:your|jūsu|teie|uz)"
     r"(?: (?:letter|request|e?-?mail|of|dated|vēstul\w+|pieprasījum\w+|kir[ij]\w*|taotlus\w*"
     r"|\d[\d./-]*(?: [a-z]+ 20\d\d)?),?){0,5}"
-    r" (?:no|nr|number|ref|reference)|our number|coordination request(?: no| nr)?)[.: ]{1,3}"
+    r" (?:no|nr|number|ref|reference)|re: coordination request(?: no| nr)?)[.: ]{1,3}"
 )
 
 

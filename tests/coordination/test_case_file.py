@@ -45,7 +45,7 @@ def numbered(desk, number, cell="A"):
         ("2320", "In reply to your letter of 10 February 2027, No. 2320.", True),
         ("123", "Teie 10.02.2027 nr 123", True),
         ("123", "Atbildot uz Jūsu 10.02.2027. vēstuli Nr. 123", True),
-        ("123", "Your ref: 1234. Our ref: 123", False),
+        ("123", "Your ref: 1234. Our ref: 123. Our number: 123", False),
         ("2300-2400", "the band 2300-2400 MHz", False),
         ("3.2", "clause 3.2", False),
         ("2027-02-10", "sent on 2027-02-10", False),
