@@ -59,7 +59,7 @@ def _refusal(asked: Assignment, latest_first: list[Assignment], fitter: Fitter) 
         if old.outcome == Outcome.REFUSED and _includes(asked, old, fitter):
             assert old.outcome_on
             louder = not _includes(old, asked, fitter)
-            return Refusal(old.request.reference, old.outcome_on, old.note, louder)
+            return Refusal(old.request.cited, old.outcome_on, old.note, louder)
     return None
 
 
