@@ -98,6 +98,9 @@ def reply(http: HttpRequest, reference: str) -> HttpResponse:
 def answer(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     live = request.assignments.exclude(outcome__in=(Outcome.WITHDRAWN, Outcome.DEEMED))
+    lead = _("What you leave unanswered stays open, and is deemed coordinated at the end.")
+    if request.arrangement.periods.silence != "consent":
+        lead = _("What you leave unanswered stays open.")
     form = forms.AnswerForm(
         posted(http),
         assignments=list(live),
@@ -112,7 +115,7 @@ def answer(http: HttpRequest, reference: str) -> HttpResponse:
         _("The answer is queued. It counts from the day on which its mail goes."),
         template="coordination/decide.html",
         title=_("Answer %s") % request,
-        lead=_("What you leave unanswered stays open, and is deemed coordinated at the end."),
+        lead=lead,
         button=_("Show the letter"),
         with_offers=request.is_incoming,
     )
