@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
@@ -82,10 +82,10 @@ def runs_by_margin(
     geography = arrangement.geography
     other = arrangement.other_party(country).code
     runs = []
-    for field in line_fields:
-        on_border = field.line == "border"
-        parts = geography.border if on_border else geography.inside_line(other, field.inside_km)
-        for stretch in field.stretches:
+    for line in line_fields:
+        on_border = line.line == "border"
+        parts = geography.border if on_border else geography.inside_line(other, line.inside_km)
+        for stretch in line.stretches:
             part = _part_under(stretch, parts)
             runs += [(band, _piece(part, *ends)) for band, *ends in _banded(stretch, part)]
     return sorted(runs, key=lambda run: -run[0].from_db)
@@ -117,11 +117,12 @@ class BaseMap:
 
     areas: dict[str, BaseGeometry]  # by country
     territory: BaseGeometry
-    second: BaseGeometry  # the second Party's territory, exact along the border
     sea: BaseGeometry
     border: BaseGeometry
     inside: BaseGeometry
     towns: tuple[Town, ...]
+    # The second Party's territory, which has a colour of its own. It is exact along the border.
+    second: BaseGeometry = field(default_factory=shapely.MultiPolygon)
 
 
 def base_map(arrangement: Arrangement) -> BaseMap:
