@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from arrangements.conditions import Conditions
+from coordination.case_forms import WithLetter
 from coordination.condition_fields import ConditionsField
 from coordination.models import Assignment, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
@@ -168,7 +169,7 @@ class DecisionsForm(StepForm):
             )
 
     def own_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self._own_names]
+        return [self[name] for name in self._own_names if name in self.fields]
 
     def rows(self) -> list[tuple[Assignment, forms.BoundField, forms.BoundField]]:
         return [(a, self[f"outcome_{a.pk}"], self[f"note_{a.pk}"]) for a in self.assignments]
@@ -200,7 +201,7 @@ class DecisionsForm(StepForm):
         return data | {"decisions": decisions}
 
 
-class ReplyForm(DecisionsForm):
+class ReplyForm(WithLetter, DecisionsForm):
     replied_on = forms.DateField(label=_("Date the reply was received"), widget=DateInput)
     corrects = forms.NullBooleanField(
         label=_("Does this reply replace the one that counts?"),

@@ -12,9 +12,10 @@ from django.utils.translation import gettext as _
 from arrangements.clock import day_of
 from arrangements.conditions import ConditionError, Conditions
 from coordination import forms
-from coordination.models import Assignment, Request
+from coordination.models import Assignment, Document, Request
 from coordination.services.answers import send_answer
 from coordination.services.arrivals import file_as_no_answer
+from coordination.services.case_file import keep_file
 from coordination.services.replies import Recorded, enter_reply, standing_proposals
 from coordination.services.steps import deemed_of
 from coordination.services.withdrawal import withdraw
@@ -23,6 +24,7 @@ from coordination.views.stepping import request_of, step_page, take_step
 from correspondence.models import Filing
 from office.access import Role, actor_of, requires
 from office.errors import Refused
+from office.inputs import Upload
 from office.rendering import posted
 from office.wording import names
 
@@ -31,10 +33,13 @@ def _reply_form(http: HttpRequest, request: Request, filing: Filing | None) -> f
     day = day_of(filing.mail.arrived_at, request.time_zone) if filing else request.today
     form = forms.ReplyForm(
         posted(http),
+        http.FILES or None,
         assignments=list(request.assignments.exclude(outcome=Outcome.WITHDRAWN)),
         proposed=_proposed(request, filing),
         initial={"revision": request.revision, "replied_on": max(day, request.received_on or day)},
     )
+    if filing:  # the mail is on file already
+        del form.fields["letter_file"]
     if not deemed_of(request):
         form.fields["reason"].widget = HiddenInput()
     return form
@@ -45,11 +50,13 @@ def _proposed(request: Request, filing: Filing | None) -> dict[int, Decision]:
     return {each.assignment_id: each.decision for each in proposals}
 
 
-def _record(*, corrects: bool | None, **values: Any) -> str | None:
+def _record(*, corrects: bool | None, letter: Upload | None, **values: Any) -> str | None:
     """A refusal undoes the step, so the officer is asked before anything is saved."""
     recorded = enter_reply(corrects=bool(corrects), **values)
     if recorded.contradicted and corrects is None:
         raise Refused(_question(recorded), field="corrects")
+    if letter:
+        keep_file(values["request"], letter, values["actor"], kind=Document.Kind.REPLY)
     if not recorded.no_effect:
         return None
     message = _("The reply is filed. It changes nothing for %s.")
