@@ -121,6 +121,7 @@ def standing_badge(standing: str) -> str:
 
 @register.filter
 def is_coordinated(standing: str) -> bool:
+    """Deprecated: a condition in words may be unconfirmed. Use the cell's `status`."""
     return standing in AGREED
 
 

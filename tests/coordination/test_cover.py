@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import pytest
+from django.utils import timezone
 
 from arrangements.conditions import Conditions
 from coordination.models import Request
 from coordination.refusals import refusals_of
 from coordination.services.drafts import draft_requests, draft_where_needed
+from coordination.services.incoming import enter_request
 from coordination.services.replies import record_reply
 from coordination.services.retraction import retract
 from coordination.services.withdrawal import withdraw
@@ -15,6 +17,7 @@ from coordination.status import Decision, Outcome
 from office.errors import Conflict, Refused
 from office.models import Role
 from office.services.history import history_of
+from stations.files.writer import cells_csv
 from stations.models import Cell
 from stations.services.cells import edit_cell, remove_cells
 from stations.services.checks import check_again
@@ -85,6 +88,9 @@ def test_a_condition_in_words_waits_for_an_engineer_and_for_each_change(desk, si
     with pytest.raises(Conflict):
         confirm_condition(cell=stored(), revision=1, words="Other.", reason="So.", actor=ENGINEER)
     engineer, url = sign_in(Role.ENGINEER), f"/cells/{stored().pk}/condition/"
+    shown = engineer.get(stored().get_absolute_url()).text
+    assert "an engineer must confirm" in shown and f"{url}confirm/" in shown
+    assert "It may transmit" not in shown
     page = engineer.get(f"{url}confirm/")
     assert "Not at weekends." in page.text
     engineer.post(f"{url}confirm/", page.context["form"].initial | {"reason": "They promise."})
@@ -202,6 +208,20 @@ def test_a_retired_cell_bears_on_no_other(office):
     assert state()[0] == "checking"
     work_off_checks()
     assert state()[0] == "needs_request"
+
+
+def test_a_retired_cell_of_theirs_comes_back_when_they_coordinate_it_again(desk):
+    def deemed_by(last_day):
+        file = "theirs.csv", cells_csv([estonian()])
+        enter_request(received_on=timezone.localdate(), uploads=[file], actor=OFFICER)
+        desk.sweep(last_day + 1)
+
+    deemed_by(65)
+    retire_cells(cell_ids=[stored("EE-1").pk], reason="Gone.", actor=ENGINEER)
+    desk.sweep(200)
+    assert state("EE-1")[0] == "retired"
+    deemed_by(265)
+    assert Cell.objects.filter(cell="EE-1", status="theirs").count() == 1
 
 
 def test_counts_follow_the_filters_and_keep_finished_cells_and_theirs_apart(desk, sign_in):
