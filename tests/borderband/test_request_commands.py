@@ -36,6 +36,7 @@ def test_request_drafts_then_sends_the_same_draft_and_never_a_second(desk, run):
             "reference": "LVA-2027-0001",
             "direction": "outgoing",
             "status": "draft",
+            "number": "",
             **dict.fromkeys(["received_on", "reminder_on", "ends_on"]),
         }
     ]

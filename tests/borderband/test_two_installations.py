@@ -75,5 +75,6 @@ def test_latvia_and_estonia_end_with_the_same_outcomes(tmp_path, request):
                 "received_on": "2027-02-10",
                 "reminder_on": "2027-03-27",
                 "ends_on": "2027-04-16",
+                "number": "",
             }
         ]
