@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from math import inf, radians
+from math import ceil, inf, radians
 from typing import Literal
 
 from arrangements.arrangement import Arrangement, LineName
@@ -16,12 +16,15 @@ from radio.coast import Coast
 from radio.coverage import LineCoverage, Link, ceiling_beyond_dbuvm
 from radio.earth import Site
 from radio.p1546 import RangeError
-from radio.routes import Route, Track
+from radio.routes import SMOOTH_STEPS, Route, Track
 from radio.terrain import TerrainError
 
 _STEP_RAD = 0.002  # samples are this share of their distance apart, or less
 _MOST_HALVINGS = 4  # of that step, for a narrow beam
-_TERRAIN_STEP_KM = 0.02
+_TERRAIN_STEP_KM = 0.02  # finer than the pixels of a terrain model
+# Beyond this many times the antenna's height, a step of 1 % of the distance changes the elevation
+# by under 0.001 rad. So even the long steps of a smooth part resolve the vertical beam.
+_STEEP_WITHIN_HEIGHTS = 10
 
 _Line = LineName | Literal["gap"]
 
@@ -52,17 +55,25 @@ def coverage_of(
     context: Context,
     inside_km: float | None = None,
 ) -> LineCoverage:
-    step_rad = _STEP_RAD
-    for _ in range(_MOST_HALVINGS):
-        if step_rad > radians(antenna.resolution_deg):
-            step_rad /= 2
-    track = _track(
-        _route(standing.arrangement.geography, line, _beyond(standing, line), inside_km),
-        Site(cell.latitude, cell.longitude),
-        step_rad,
-        inf if context.terrain is None else _TERRAIN_STEP_KM,
-    )
-    return _coverage(track, link_of(cell, standing.arrangement, context))
+    """With samples so close together that any two antennas can be compared at them."""
+    return _coverage_of(cell, standing, line, context, inside_km, _step_rad(antenna), inf)
+
+
+def search_coverage_of(
+    cell: CellData,
+    standing: Standing,
+    line: _Line,
+    antenna: Antenna,
+    context: Context,
+    inside_km: float | None = None,
+) -> LineCoverage:
+    """With only the samples that it takes to find this antenna's worst point."""
+    step_rad, smooth_from_km = _step_rad(antenna), inf
+    wide = SMOOTH_STEPS * step_rad <= radians(antenna.turning_resolution_deg)
+    if wide and context.terrain is None:
+        # In whole kilometres, so that the antennas of a mast share their samples.
+        smooth_from_km = max(ceil(_STEEP_WITHIN_HEIGHTS * cell.height_m / 1000), 1)
+    return _coverage_of(cell, standing, line, context, inside_km, step_rad, smooth_from_km)
 
 
 def reaches_gap(
@@ -102,6 +113,33 @@ def coast_of(geography: Geography) -> Coast:
     return Coast(geography.sea)
 
 
+def _step_rad(antenna: Antenna) -> float:
+    step_rad, resolution_rad = _STEP_RAD, radians(antenna.resolution_deg)
+    for _ in range(_MOST_HALVINGS):
+        if step_rad > resolution_rad:
+            step_rad /= 2
+    return step_rad
+
+
+def _coverage_of(
+    cell: CellData,
+    standing: Standing,
+    line: _Line,
+    context: Context,
+    inside_km: float | None,
+    step_rad: float,
+    smooth_from_km: float,
+) -> LineCoverage:
+    track = _track(
+        _route(standing.arrangement.geography, line, _beyond(standing, line), inside_km),
+        Site(cell.latitude, cell.longitude),
+        step_rad,
+        inf if context.terrain is None else _TERRAIN_STEP_KM,
+        smooth_from_km,
+    )
+    return _coverage(track, link_of(cell, standing.arrangement, context))
+
+
 def _beyond(standing: Standing, line: _Line) -> str:
     """The Party on whose side the line lies. The border is the same line for both."""
     return "" if line == "border" else standing.arrangement.other_party(standing.country).code
@@ -124,8 +162,10 @@ def _route(geography: Geography, line: _Line, party: str, inside_km: float | Non
 
 
 @lru_cache(maxsize=6)
-def _track(route: Route, site: Site, step_rad: float, step_km: float) -> Track:
-    return route.seen_from(site, step_rad, step_km)
+def _track(
+    route: Route, site: Site, step_rad: float, step_km: float, smooth_from_km: float
+) -> Track:
+    return route.seen_from(site, step_rad, step_km, smooth_from_km)
 
 
 @lru_cache(maxsize=8)

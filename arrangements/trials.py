@@ -11,10 +11,10 @@ from arrangements.emissions import Emission, emissions_of
 from arrangements.limits import Limit, limits_for
 from arrangements.regime import Standing
 from arrangements.results import Finding, PartResult, Term, TestResult
-from arrangements.surveys import coverage_of, parts_of, reaches_gap
+from arrangements.surveys import parts_of, reaches_gap, search_coverage_of
 from radio.aas import Panel
 from radio.arrays import Indices
-from radio.coverage import REFERENCE_EIRP_DBM, LineCoverage, Reception
+from radio.coverage import REFERENCE_EIRP_DBM, LineCoverage, Spot
 
 _TO_REFERENCE = Term("To e.r.p. relative to 1 kW", -REFERENCE_EIRP_DBM)
 
@@ -89,11 +89,11 @@ def failing_margin_db(
     """A test's margin if it fails. One that holds is ruled out at a fraction of a trial's cost."""
     antenna, allowed_dbuvm = emission.antenna, _for_1_kw(limit.dbuvm, emission)
     if not across_gap:
-        coverage = coverage_of(cell, standing, limit.line, antenna, context, limit.inside_km)
+        coverage = search_coverage_of(cell, standing, limit.line, antenna, context, limit.inside_km)
     elif limit.line == "inside" and reaches_gap(
         cell, standing, antenna, context, allowed_dbuvm, limit.inside_km
     ):
-        coverage = coverage_of(cell, standing, "gap", antenna, context, limit.inside_km)
+        coverage = search_coverage_of(cell, standing, "gap", antenna, context, limit.inside_km)
     else:
         return None
     field_dbuvm = coverage.highest_over(antenna, allowed_dbuvm)
@@ -111,7 +111,9 @@ def _for_1_kw(field_dbuvm: float, emission: Emission) -> float:
 def _trial(
     cell: CellData, standing: Standing, context: Context, emission: Emission, limit: Limit
 ) -> Trial:
-    coverage = coverage_of(cell, standing, limit.line, emission.antenna, context, limit.inside_km)
+    coverage = search_coverage_of(
+        cell, standing, limit.line, emission.antenna, context, limit.inside_km
+    )
     samples, examined = coverage.worst(emission.antenna)
     result = _result(standing, emission, limit, coverage, samples)
     findings = (
@@ -124,35 +126,30 @@ def _result(
     standing: Standing, emission: Emission, limit: Limit, coverage: LineCoverage, samples: Indices
 ) -> TestResult:
     """From the strongest sample of each part of the line."""
-    fan, antenna = coverage.fan, emission.antenna
-    received = coverage.reception(samples)
-    directions = fan.azimuth_deg[samples], received.elevation_deg
-    isotropic = received.field_dbuvm + (emission.eirp_dbm - REFERENCE_EIRP_DBM)
-    gains_db = antenna.gain_db(*directions)
-    latitudes, longitudes, chainages_km = coverage.track.locate(samples)
-    parts = [
+    antenna, power_db = emission.antenna, emission.eirp_dbm - REFERENCE_EIRP_DBM
+    spots = coverage.spots(antenna, samples)
+    fields_dbuvm = [spot.field_dbuvm + power_db + spot.gain_db for spot in spots]
+    field_dbuvm = max(fields_dbuvm)
+    worst = spots[fields_dbuvm.index(field_dbuvm)]
+    parts = tuple(
         PartResult(
             part=part.name,
-            field_dbuvm=field_dbuvm,
-            margin_db=limit.margin_db(field_dbuvm),
-            latitude=float(latitudes[number]),
-            longitude=float(longitudes[number]),
-            distance_km=float(fan.distance_km[samples[number]]),
+            field_dbuvm=part_dbuvm,
+            margin_db=limit.margin_db(part_dbuvm),
+            latitude=spot.latitude,
+            longitude=spot.longitude,
+            distance_km=spot.distance_km,
         )
-        for number, (part, field_dbuvm) in enumerate(
-            zip(
-                parts_of(standing, limit.line, limit.inside_km),
-                (isotropic + gains_db).tolist(),
-                strict=True,
-            )
+        for part, spot, part_dbuvm in zip(
+            parts_of(standing, limit.line, limit.inside_km), spots, fields_dbuvm, strict=True
         )
-    ]
-    at = int(np.argmax(isotropic + gains_db))
-    worst, sample = parts[at], samples[at]
+        if limit.line == "border"
+    )
     pointed = None
     if isinstance(panel := antenna.unturned, Panel):
         facing = replace(panel, azimuth_deg=None) if antenna.azimuth_deg is None else panel
-        pointed = float((isotropic + facing.pointed_gain_db(*directions))[at])
+        direction = np.array([[worst.azimuth_deg], [worst.elevation_deg]])
+        pointed = worst.field_dbuvm + power_db + float(facing.pointed_gain_db(*direction)[0])
     signal = "SSB" if emission.signal == "ssb" else "Median field" if emission.aas else "Mean field"
     return TestResult(
         line=limit.line,
@@ -160,50 +157,48 @@ def _result(
         signal=emission.signal,
         title=f"{signal} at the {standing.arrangement.line_title(limit.line, limit.inside_km)}",
         aas=emission.aas,
-        field_dbuvm=worst.field_dbuvm,
+        field_dbuvm=field_dbuvm,
         limit_dbuvm=limit.dbuvm,
-        margin_db=worst.margin_db,
+        margin_db=limit.margin_db(field_dbuvm),
         latitude=worst.latitude,
         longitude=worst.longitude,
         clause=limit.clause,
         level_terms=limit.terms,
-        budget=_budget(standing, emission, received, at, float(gains_db[at])),
+        budget=_budget(standing, emission, worst),
         distance_km=worst.distance_km,
-        azimuth_deg=float(fan.azimuth_deg[sample] % 360),
-        elevation_deg=float(received.elevation_deg[at]),
-        chainage_km=float(chainages_km[at]),
-        sea_share=float(fan.sea_share[sample]),
-        receiver_on_sea=bool(fan.on_sea[sample]),
-        effective_height_m=float(received.effective_height_m[at]),
-        terrain_used=bool(received.terrain_used[at]),
-        parts=tuple(parts) if limit.line == "border" else (),
+        azimuth_deg=worst.azimuth_deg % 360,
+        elevation_deg=worst.elevation_deg,
+        chainage_km=worst.chainage_km,
+        sea_share=worst.sea_share,
+        receiver_on_sea=worst.on_sea > 0.5,
+        effective_height_m=worst.effective_height_m,
+        terrain_used=bool(worst.terrain_used),
+        parts=parts,
         pointed_beam_dbuvm=pointed,
         agreement=limit.agreement,
         limit_without_agreement_dbuvm=limit.without_agreement_dbuvm,
     )
 
 
-def _budget(
-    standing: Standing, emission: Emission, received: Reception, at: int, gain_db: float
-) -> tuple[Term, ...]:
+def _budget(standing: Standing, emission: Emission, spot: Spot) -> tuple[Term, ...]:
     settings = standing.arrangement.prediction
     path = {
-        f"P.1546 curves for 1 kW, {settings.time_percent:g} % of time": received.curves_dbuvm[at],
-        f"Receiver at {settings.receiver_height_m:g} m": received.receiver_db[at],
+        f"P.1546 curves for 1 kW, {settings.time_percent:g} % of time": spot.curves_dbuvm,
+        f"Receiver at {settings.receiver_height_m:g} m": spot.receiver_db,
     }
-    if received.terrain_used[at]:
-        path["Terrain clearance at the receiver"] = received.clearance_db[at]
-        path["Tropospheric scatter"] = received.scatter_db[at]
+    if spot.terrain_used:
+        path["Terrain clearance at the receiver"] = spot.clearance_db
+        path["Tropospheric scatter"] = spot.scatter_db
     rest = "Slope, path under 1 km and free-space limit"
     if settings.location_percent != 50:
         rest = f"{settings.location_percent:g} % of locations; {rest.lower()}"
-    path[rest] = received.field_dbuvm[at] - sum(path.values())
+    path[rest] = spot.field_dbuvm - sum(path.values())
     power = "SSB e.i.r.p. per subcarrier" if emission.signal == "ssb" else "Peak e.i.r.p."
     return (
         Term(f"{power} (dBm)", emission.eirp_dbm),
         _TO_REFERENCE,
-        Term(f"Antenna towards the point: {emission.antenna_name}", gain_db),
-        *(Term(label, float(value_db)) for label, value_db in path.items()),
+        Term(f"Antenna towards the point: {emission.antenna_name}", spot.gain_db),
+        *(Term(label, value_db) for label, value_db in path.items()),
     )
 
 

@@ -1,11 +1,17 @@
-"""Times the technical check. From the project's root: `python benchmarks/check.py [ROW ...]`.
+"""Times the technical check, and beside it that of an earlier revision.
 
-Rows: 10000, 100000, cold, page, terrain, and heights: 10,000 cells of which no two on a site have
-the same height, so that they share less work. With none given, all are run. All cells are invented,
-and so is the terrain: rolling hills written as SRTM tiles of 3 arc seconds over both countries.
-Memory is the peak sum over the command's processes, read from /proc (Linux).
+From the project's root: `python benchmarks/check.py [--beside REVISION] [--runs N] [ROW ...]`.
+
+Rows: 10000, 100000, cold, page, terrain, heights and apart. With none given, all are run. In
+`heights` no two of the 10,000 cells on a site have the same height, and in `apart` each has a site
+of its own, so that they share less work or none. All cells are invented, and so is the terrain:
+rolling hills written as SRTM tiles of 3 arc seconds over both countries.
+
+The two revisions take turns on the same files, and the quickest run of each counts. Memory is the
+peak sum over the command's processes, read from /proc (Linux).
 """
 
+import argparse
 import csv
 import os
 import random
@@ -17,7 +23,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import cos, radians
 from pathlib import Path
 
@@ -27,7 +33,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples" / "cells.csv"
 
 
-def write_cells(path: Path, count: int, stagger_m: float = 0) -> Path:
+def write_cells(path: Path, count: int, stagger_m: float = 0, a_site: int = 3) -> Path:
     """Three a site, a third AAS, within 3 km of the example's places, each site its own height."""
     chance = random.Random(1)
     with EXAMPLES.open(encoding="utf-8") as file:
@@ -36,8 +42,8 @@ def write_cells(path: Path, count: int, stagger_m: float = 0) -> Path:
         writer = csv.DictWriter(file, examples[0])
         writer.writeheader()
         for number in range(count):
-            if number % 3 == 0:
-                site = invented_site(chance, chance.choice(examples), f"Site {number // 3}")
+            if number % a_site == 0:
+                site = invented_site(chance, chance.choice(examples), f"Site {number // a_site}")
             aas = number % 9 in (0, 4, 8)
             sector = {
                 "cell": f"C{number}",
@@ -92,12 +98,34 @@ def memory_mb(pid: int) -> float:
     return 0
 
 
-def run_check(*arguments: object) -> str:
+@dataclass(frozen=True, order=True)
+class Timing:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.wall_s:.2f} s, {self.cpu_s:.2f} s of CPU, {self.peak_mb:.0f} MB"
+
+
+def unpack(revision: str, folder: Path) -> Path:
+    folder.mkdir()
+    archive = subprocess.run(
+        ["git", "archive", revision], cwd=ROOT, check=True, stdout=subprocess.PIPE
+    )
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
+
+
+def run_check(code: Path, arguments: list[object]) -> Timing:
+    """With the code in this folder, whatever is installed."""
     command = [sys.executable, "-m", "borderband", "check", *map(str, arguments), "--format=json"]
+    environment = os.environ | {"PYTHONPATH": str(code)}
     cpu_before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     start, peak_mb = time.perf_counter(), 0.0
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=ROOT, **quiet) as process:
+    with subprocess.Popen(command, cwd=code, env=environment, **quiet) as process:
         while process.poll() is None:
             peak_mb = max(peak_mb, memory_mb(process.pid))
             with suppress(subprocess.TimeoutExpired):
@@ -106,7 +134,16 @@ def run_check(*arguments: object) -> str:
     if process.returncode:
         sys.exit(f"{' '.join(command)} failed with status {process.returncode}")
     cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu_before
-    return f"{wall:.2f} s, {cpu:.2f} s of CPU, {peak_mb:.0f} MB"
+    return Timing(wall, cpu, peak_mb)
+
+
+def compare(arguments: list[object], earlier: Path | None, runs: int) -> str:
+    codes = [ROOT, earlier] if earlier else [ROOT]
+    rounds = [[run_check(code, arguments) for code in codes] for _ in range(runs)]
+    now, *then = map(min, zip(*rounds, strict=True))
+    if not then:
+        return str(now)
+    return f"{now}; then {then[0]}; {now.wall_s / then[0].wall_s:.2f} of the time"
 
 
 def try_cells(folder: Path) -> str:
@@ -129,21 +166,41 @@ def try_cells(folder: Path) -> str:
     return f"median {statistics.median(times_ms):.0f} ms, slowest {max(times_ms):.0f} ms"
 
 
-ROWS: dict[str, Callable[[Path], str]] = {
-    "10000": lambda folder: run_check(write_cells(folder / "cells.csv", 10_000)),
-    "100000": lambda folder: run_check(write_cells(folder / "cells.csv", 100_000)),
-    "heights": lambda folder: run_check(write_cells(folder / "cells.csv", 10_000, stagger_m=2)),
-    "cold": lambda folder: run_check(write_cells(folder / "cells.csv", 1)),
-    "page": try_cells,
-    "terrain": lambda folder: run_check(
-        write_cells(folder / "cells.csv", 1000), "--terrain", write_terrain(folder / "terrain")
-    ),
+# Each row writes its files into a folder, and gives the arguments of `borderband check`.
+COMMANDS: dict[str, Callable[[Path], list[object]]] = {
+    "10000": lambda folder: [write_cells(folder / "cells.csv", 10_000)],
+    "100000": lambda folder: [write_cells(folder / "cells.csv", 100_000)],
+    "heights": lambda folder: [write_cells(folder / "cells.csv", 10_000, stagger_m=2)],
+    "apart": lambda folder: [write_cells(folder / "cells.csv", 10_000, a_site=1)],
+    "cold": lambda folder: [write_cells(folder / "cells.csv", 1)],
+    "terrain": lambda folder: [
+        write_cells(folder / "cells.csv", 1000),
+        "--terrain",
+        write_terrain(folder / "terrain"),
+    ],
 }
+ROWS = [*COMMANDS, "page"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW")
+    parser.add_argument("--beside", metavar="REVISION", help="a revision that git knows")
+    parser.add_argument("--runs", type=int, default=1)
+    options = parser.parse_args()
+    if not set(options.rows) <= set(ROWS) or options.runs < 1:
+        parser.error(f"the rows are {', '.join(ROWS)}, and each is run at least once")
+    print(f"{len(os.sched_getaffinity(0))} cores")
+    with tempfile.TemporaryDirectory() as scratch:
+        earlier = unpack(options.beside, Path(scratch, "code")) if options.beside else None
+        for row in options.rows or ROWS:
+            folder = Path(tempfile.mkdtemp(dir=scratch))
+            if row == "page":
+                outcome = try_cells(folder)
+            else:
+                outcome = compare(COMMANDS[row](folder), earlier, options.runs)
+            print(f"{row:>8}: {outcome}", flush=True)
+
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(ROWS):
-        sys.exit(__doc__)
-    print(f"{len(os.sched_getaffinity(0))} cores")
-    for row in sys.argv[1:] or ROWS:
-        with tempfile.TemporaryDirectory() as scratch:
-            print(f"{row:>8}: {ROWS[row](Path(scratch))}", flush=True)
+    main()

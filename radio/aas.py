@@ -24,6 +24,7 @@ _DIRECTIONS_AT_ONCE = 16  # stays in the processor's cache, and on one thread
 # The reference array's highest median amplitude, and its steepest slopes against a direction's
 # components. But for the grid's own ripple they hold for any height, radius and tilt, as tested.
 _HIGHEST_MEDIAN, _MEDIAN_SLOPE_UP, _MEDIAN_SLOPE_ACROSS = 0.135, 2.5, 0.35
+_RIPPLE_DB = 0.2  # a median over a finite grid of beams wavers; the most seen is 0.13 dB
 _CEILING_ROOM = 1.1  # for another array's ceiling, which is found on a coarser grid of beams
 _MEDIANS_A_ROUND = 16
 _NEPERS_A_DB = log(10) / 20
@@ -55,6 +56,16 @@ class Panel(Antenna):
     @property
     def resolution_deg(self) -> float:
         return 0.2 / max(self._size)
+
+    @property
+    def turning_resolution_deg(self) -> float:
+        # The lobes are as steep as `steepness` says, and a lean shows the rows' lobes to a turn.
+        across, up = self.steepness
+        return 1 / max(across, up * self._lean)
+
+    @property
+    def ripple_db(self) -> float:
+        return _RIPPLE_DB
 
     @property
     def _size(self) -> tuple[float, float]:

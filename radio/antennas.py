@@ -47,8 +47,7 @@ class Antenna(ABC):
         across, up = self.steepness
         if self.azimuth_deg is None:
             return up * climb_deg
-        # A tilted panel sees a turn as partly a climb, and the other way round.
-        lean = abs(sin(radians(self.mechanical_tilt_deg)))
+        lean = self._lean
         return (across + up * lean) * turn_deg + (up + across * lean) * climb_deg
 
     @property
@@ -70,6 +69,21 @@ class Antenna(ABC):
     @abstractmethod
     def resolution_deg(self) -> float:
         """Directions this far apart miss the top of a lobe by under 0.05 dB."""
+
+    @property
+    def turning_resolution_deg(self) -> float:
+        """The same for directions that differ only in azimuth, in which most lobes are wider."""
+        return self.resolution_deg
+
+    @property
+    def ripple_db(self) -> float:
+        """How much the gain can rise between directions that are only that far apart."""
+        return 0.0
+
+    @property
+    def _lean(self) -> float:
+        """A tilted panel sees this share of a turn as a climb, and the other way round."""
+        return abs(sin(radians(self.mechanical_tilt_deg)))
 
     @abstractmethod
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats: ...
@@ -113,6 +127,12 @@ class Sector(Antenna):
     @property
     def resolution_deg(self) -> float:
         return min(self.h_beamwidth_deg, 2 * self.v_beamwidth_deg / max(self._stretches)) / 50
+
+    @property
+    def turning_resolution_deg(self) -> float:
+        # Half a step from its top, a lobe has then fallen by 12 / 50² = 0.005 dB.
+        upright_deg = self.v_beamwidth_deg / max(self._stretches)
+        return 1 / (25 * max(1 / self.h_beamwidth_deg, self._lean / upright_deg))
 
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         shifted = elevation_deg + self.electrical_tilt_deg
@@ -172,6 +192,11 @@ class Measured(Antenna):
         across, up = (_sharpest_peak(*cut) for cut in self._cuts)
         return 0.05 / max(across, up / 2, 0.05)
 
+    @property
+    def turning_resolution_deg(self) -> float:
+        across, up = (_sharpest_peak(*cut) for cut in self._cuts)
+        return 0.02 / max(across + up * self._lean, 0.02)
+
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         across, up = self._cuts
         vertical = np.interp((-elevation_deg - self.retilt_deg) % 360, *up)
@@ -216,6 +241,10 @@ class WorstAzimuth(Antenna):
     @property
     def resolution_deg(self) -> float:
         return self.antenna.resolution_deg
+
+    @property
+    def turning_resolution_deg(self) -> float:
+        return 360.0
 
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         """Interpolates in a table by elevation, whose rows are computed when first needed."""

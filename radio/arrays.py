@@ -12,8 +12,8 @@ Indices = NDArray[np.intp]
 
 def runs(counts: Indices) -> tuple[Indices, Indices]:
     """For runs of these lengths laid end to end: each item's run, and its place in that run."""
-    run = np.repeat(np.arange(len(counts)), counts)
-    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+    run = np.arange(len(counts)).repeat(counts)
+    return run, np.arange(len(run)) - (counts.cumsum() - counts)[run]
 
 
 def highest_of_each(values: Floats, starts: Indices) -> Indices:

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache, partial
+from itertools import accumulate
 from math import ceil, floor
+from typing import NamedTuple
 
 import numpy as np
 
 from radio.antennas import Antenna
-from radio.arrays import Flags, Floats, Indices, variation
-from radio.curves import Values
+from radio.arrays import Flags, Floats, Indices, highest_of_each, variation
+from radio.curves import Values, anywhere
 from radio.earth import Site
 from radio.p1546 import (
     AREAS,
@@ -78,6 +80,28 @@ class Reception:
     elevation_deg: Floats
     effective_height_m: Floats
     terrain_used: Floats  # 1 or 0
+
+
+class Spot(NamedTuple):
+    """One point of a line, for 1 kW e.r.p. From `field_dbuvm` on, it is a `Reception` there."""
+
+    gain_db: float  # of the antenna that it was chosen for
+    latitude: float
+    longitude: float
+    chainage_km: float
+    azimuth_deg: float
+    distance_km: float
+    sea_share: float
+    on_sea: float  # 1 or 0
+    field_dbuvm: float
+    envelope_dbuvm: float
+    curves_dbuvm: float
+    clearance_db: float
+    scatter_db: float
+    receiver_db: float
+    elevation_deg: float
+    effective_height_m: float
+    terrain_used: float
 
 
 _NAMES = tuple(field.name for field in fields(Reception))
@@ -210,6 +234,39 @@ class LineCoverage(Coverage):
             return antenna.strongest(*self._rough, self.track.starts), np.empty(0, np.intp)
         return self._search(antenna, self._swings, -np.inf)
 
+    def spots(self, antenna: Antenna, samples: Indices) -> list[Spot]:
+        """What arrives at each of these samples, which a search has chosen.
+
+        Between samples the paths change smoothly, but an antenna's gain may ripple. The spot then
+        moves to the highest ripple nearby, and its path is interpolated.
+        """
+        tried = [self.track.around(n) if antenna.ripple_db else [n] for n in samples.tolist()]
+        table = self._at(np.array([place for nearby in tried for place in nearby]))
+        position, azimuth_deg, _, _, _, *reception = table
+        received = Reception(*reception)
+        gains_db = antenna.gain_db(azimuth_deg, received.elevation_deg)
+        if len(position) > len(samples):
+            starts = np.array([0, *accumulate(map(len, tried[:-1]))])
+            best = highest_of_each(received.field_dbuvm + gains_db, starts)
+            table, gains_db, position = table[:, best], gains_db[best], position[best]
+        columns = np.array([gains_db, *self.track.route.locate(position)]), table[1:]
+        return [Spot(*values) for values in np.concatenate(columns).T.tolist()]
+
+    def _at(self, places: Floats) -> Floats:
+        """A column for each place: its position, its path as in `Spot`, and its `Reception`."""
+        before = places.astype(np.intp)
+        table = self._columns(before)
+        if anywhere(share := places - before):
+            change = self._columns(before + (share > 0)) - table
+            change[1] = (change[1] + 180) % 360 - 180  # the azimuth jumps in the south
+            table += change * share
+        return table
+
+    def _columns(self, samples: Indices) -> Floats:
+        fan = self.fan
+        rows = self.track.position, fan.azimuth_deg, fan.distance_km, fan.sea_share, fan.on_sea
+        return np.concatenate([[row[samples] for row in rows], self._table.take(samples, axis=1)])
+
     @cached_property
     def ceiling_dbuvm(self) -> float:
         """No antenna gives more on this line. Over terrain no such figure is known."""
@@ -225,7 +282,7 @@ class LineCoverage(Coverage):
     def highest_over(self, antenna: Antenna, floor_dbuvm: float) -> float | None:
         """The line's highest field if it is over the floor, which is quicker to rule out."""
         if self._swings is None:
-            samples = self._could_exceed(antenna, floor_dbuvm)
+            samples = self._could_exceed(antenna, floor_dbuvm - antenna.ripple_db)
             if len(samples):
                 field, azimuth, elevation = (row[samples] for row in self._rough)
                 samples = samples[
@@ -235,7 +292,7 @@ class LineCoverage(Coverage):
             samples, _ = self._search(antenna, self._swings, floor_dbuvm)
         if not len(samples):
             return None
-        field_dbuvm = float(self.field_dbuvm(antenna, samples).max())
+        field_dbuvm = max(spot.field_dbuvm + spot.gain_db for spot in self.spots(antenna, samples))
         return field_dbuvm if field_dbuvm > floor_dbuvm else None
 
     def without_terrain_over(

@@ -18,12 +18,18 @@ LAND, COLD_SEA, WARM_SEA = range(3)
 
 _TIMES_PERCENT = np.array([1.0, 10, 50])
 _FREQUENCIES_MHZ = np.array([100.0, 600, 2000])
+_BAND_WIDTHS = np.diff(np.log(_FREQUENCIES_MHZ))
 _HEIGHTS_M = (10, 20, 37.5, 75, 150, 300, 600, 1200)
-_LOW_ANTENNA_K = np.array([1.35, 3.31, 6.0])
+_LOW_ANTENNA_K = np.array([1.35, 3.31, 6.0])  # Kν of section 4.3, at those three frequencies
+
+
+def anywhere(flags: Values) -> bool:
+    """As `np.any`, which takes many times as long for the single value that most arguments are."""
+    return bool(np.count_nonzero(flags) if isinstance(flags, np.ndarray) else flags)
 
 
 def diffraction_db(nu: Values) -> Values:
-    """J(ν), the loss over a knife edge."""
+    """J(ν) of section 4.3, the loss over a knife edge."""
     shifted = np.maximum(nu, -0.7806) - 0.1
     return np.where(nu > -0.7806, 6.9 + 20 * np.log10(np.sqrt(shifted**2 + 1) + shifted), 0.0)
 
@@ -45,10 +51,12 @@ def fresnel_distance_km(frequency_mhz: Values, h1_m: Values, h2_m: Values) -> Va
 
 
 def sea_enhancement_db(distance_km: Values, time_percent: Values) -> Values:
+    """Ese of section 2: by how much a field over sea may exceed that of free space."""
     return 2.38 * np.log10(50 / time_percent) * (1 - np.exp(distance_km / -8.94))
 
 
 def free_space_dbuvm(distance_km: Values) -> Values:
+    """Efs of section 2, for 1 kW e.r.p."""
     return 106.9 - 20 * np.log10(distance_km)
 
 
@@ -64,16 +72,17 @@ class Curves:
         self._distance_km = distance_km
         self._h1_m = h1_m
         self._cap_dbuvm = cap_dbuvm
-        self._low = np.less(h1_m, 10)
-        row, self._distance_weight = _axis(_tables()[0]).bracket(distance_km)
-        column, self._height_weight = _axis(_HEIGHTS_M).bracket(np.maximum(h1_m, 1))
+        self._low = h1_m < _HEIGHTS_M[0]
+        distances, heights = _axes()
+        row, self._distance_weight = distances.bracket(distance_km)
+        column, self._height_weight = heights.bracket(np.maximum(h1_m, 1))
         self._cell = row * len(_HEIGHTS_M) + column
 
     def field_dbuvm(self, path: Values, frequency_mhz: Values, time_percent: Values) -> Floats:
         """For a path that is all `LAND`, `COLD_SEA` or `WARM_SEA` (section 7)."""
-        time = np.greater_equal(time_percent, 10).astype(np.intp)
+        time = (time_percent >= 10) * 1  # the first of the two nominal times around it
         field: Floats = self._at_frequency(path, time, frequency_mhz, time_percent)
-        if np.all(time_percent == _TIMES_PERCENT[time]):
+        if not anywhere(time_percent != _TIMES_PERCENT[time]):
             return field
         q, q_low, q_high = (
             inverse_normal(percent / 100)
@@ -86,8 +95,8 @@ class Curves:
     def _at_frequency(self, path: Values, time: Values, f_mhz: Values, percent: Values) -> Values:
         """Section 6."""
         field = self._between_frequencies(path, time, f_mhz, percent)
-        low_band_at_sea = np.less(f_mhz, 100) & (path != LAND)
-        if not low_band_at_sea.any():
+        low_band_at_sea = (f_mhz < 100) & (path != LAND)
+        if not anywhere(low_band_at_sea):
             return field
         d = self._distance_km
         d600 = fresnel_distance_km(600, self._h1_m, 10)
@@ -102,12 +111,12 @@ class Curves:
     def _between_frequencies(
         self, path: Values, time: Values, f_mhz: Values, percent: Values
     ) -> Values:
-        band = np.greater_equal(f_mhz, 600).astype(np.intp)
+        band = (f_mhz >= 600) * 1  # the first of the two nominal frequencies around it
         low = self._nominal(path, time, band, percent)
         high = self._nominal(path, time, band + 1, percent)
-        weight = log_between(f_mhz, _FREQUENCIES_MHZ[band], _FREQUENCIES_MHZ[band + 1], 0, 1)
+        weight = np.log(f_mhz / _FREQUENCIES_MHZ[band]) / _BAND_WIDTHS[band]
         field = low + (high - low) * weight
-        return np.where(f_mhz > 2000, np.minimum(field, self._cap_dbuvm), field)
+        return np.minimum(field, np.where(f_mhz > 2000, self._cap_dbuvm, np.inf))
 
     def _nominal(self, path: Values, time: Values, band: Values, percent: Values) -> Values:
         """One figure of the Recommendation (sections 4 and 5)."""
@@ -115,18 +124,18 @@ class Curves:
         lower, upper = self._neighbours(figure)
         extrapolated = lower + (upper - lower) * self._height_weight
         field = np.minimum(extrapolated, self._cap_dbuvm)
-        if not self._low.any():
+        if not anywhere(self._low):
             return field
         low = _low_over_land(self._h1_m, _LOW_ANTENNA_K[band], lower, upper)
-        if np.any(path != LAND):
+        if anywhere(path != LAND):
             at_sea = self._low_over_sea(figure, _FREQUENCIES_MHZ[band], percent, extrapolated, low)
             low = np.where(path == LAND, low, at_sea)
         return np.where(self._low, low, field)
 
     def _neighbours(self, figure: Values) -> tuple[Values, Values]:
         """The fields of the two nominal heights around h1."""
-        fields, steps = (table.reshape(-1) for table in _tables()[1:])
-        at = self._cell + figure * len(_tables()[0]) * len(_HEIGHTS_M)
+        distances_km, fields, steps = _tables()
+        at = self._cell + figure * len(distances_km) * len(_HEIGHTS_M)
         return (
             fields[at] + steps[at] * self._distance_weight,
             fields[1:][at] + steps[1:][at] * self._distance_weight,
@@ -154,7 +163,7 @@ def _low_over_land(h1_m: Values, k: Values, e10: Values, e20: Values) -> Values:
 
     at_zero = e10 + 0.5 * (e10 - e20 + below_ground_db(-10))
     field = at_zero + 0.1 * h1_m * (e10 - at_zero)
-    if np.any(h1_m < 0):
+    if anywhere(h1_m < 0):
         return np.where(h1_m < 0, at_zero + below_ground_db(h1_m), field)
     return field
 
@@ -177,12 +186,14 @@ class _Axis:
         return below, (np.log(value) - self._starts[below]) * self._scales[below]
 
 
-_axis = cache(_Axis)
+@cache
+def _axes() -> tuple[_Axis, _Axis]:
+    return _Axis(_tables()[0]), _Axis(_HEIGHTS_M)
 
 
 @cache
 def _tables() -> tuple[tuple[float, ...], Floats, Floats]:
-    """Distances; fields by figure, distance and height; their steps to the next distance."""
+    """Distances; fields, flattened by figure, distance and height; steps to the next distance."""
     figures: dict[tuple[str, float, float], list[list[float]]] = {}
     with (Path(__file__).parent / "data" / "p1546_curves.csv").open(encoding="ascii") as file:
         for _, frequency, path, time, *numbers in list(csv.reader(file))[1:]:
@@ -197,4 +208,4 @@ def _tables() -> tuple[tuple[float, ...], Floats, Floats]:
         ]
     )
     fields = table[:, :, 1:].copy()
-    return tuple(table[0, :, 0].tolist()), fields, np.diff(fields, axis=1, append=0)
+    return tuple(table[0, :, 0].tolist()), fields.ravel(), np.diff(fields, axis=1, append=0).ravel()

@@ -34,11 +34,8 @@ class Site:
 
     def on_plane_km(self, cartesian: Floats) -> tuple[Floats, Floats]:
         """East and north."""
-        latitude, longitude = radians(self.latitude), radians(self.longitude)
-        x, y, z = cartesian - self._origin_km
-        east = y * cos(longitude) - x * sin(longitude)
-        outward = x * cos(longitude) + y * sin(longitude)
-        return east, z * cos(latitude) - outward * sin(latitude)
+        east, north = self._axes @ (cartesian - self._origin_km)
+        return east, north
 
     def along_ground_km(self, on_plane_km: Floats) -> Floats:
         return self._radius_km * np.arcsin(on_plane_km / self._radius_km)
@@ -53,6 +50,14 @@ class Site:
     @cached_property
     def _origin_km(self) -> Floats:
         return cartesian_km(np.array([self.latitude]), np.array([self.longitude]))
+
+    @cached_property
+    def _axes(self) -> Floats:
+        """The directions east and north, as two rows."""
+        latitude, longitude = radians(self.latitude), radians(self.longitude)
+        east = -sin(longitude), cos(longitude), 0
+        north = -sin(latitude) * cos(longitude), -sin(latitude) * sin(longitude), cos(latitude)
+        return np.array([east, north])
 
     @cached_property
     def _radius_km(self) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from radio.curves import (
     WARM_SEA,
     Curves,
     Values,
+    anywhere,
     diffraction_db,
     free_space_dbuvm,
     fresnel_distance_km,
@@ -24,11 +25,16 @@ from radio.curves import (
 RECOMMENDATION = "ITU-R P.1546-6"
 AREAS = ("rural", "suburban", "urban", "dense_urban", "sea")
 RURAL, SEA = AREAS.index("rural"), AREAS.index("sea")
-EFFECTIVE_EARTH_RADIUS_KM = 6370 * 4 / 3
-LONGEST_PATH_KM = 1000
+EFFECTIVE_EARTH_RADIUS_KM = 6370 * 4 / 3  # section 13, for median refraction
+LONGEST_PATH_KM = 1000  # where the curves end
 
-_LOCATION_SPREAD_DB = np.array([12.0, 10, 8, 8, 0])  # by area
+# Section 12: how the field varies with location, by area, and the width of the square over which
+# it does so when there is terrain.
+_LOCATION_SPREAD_DB = np.array([12.0, 10, 8, 8, 0])
 _LOCATION_SQUARE_M = 500
+# Section 13: Ets = 24.4 - 20 log d - 10 θs - Lf + 0.15 N0 + Gt, in dBµV/m.
+_SCATTER_DBUVM = 24.4
+_SURFACE_REFRACTIVITY = 325  # N0, the median of a temperate climate, in N-units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +102,7 @@ def predict(paths: Paths) -> Predicted:
 
 
 def _require_ranges(paths: Paths) -> None:
-    lowest_rx_m = np.where(paths.rx_area == SEA, 3, 1)
+    lowest_rx_m = 1 if not anywhere(paths.rx_height_m < 3) else np.where(paths.rx_area == SEA, 3, 1)
     limits = (
         ("frequency_mhz", 30, 4000, "from 30 to 4000 MHz"),
         ("time_percent", 1, 50, "from 1 to 50 %"),
@@ -110,7 +116,7 @@ def _require_ranges(paths: Paths) -> None:
     for name, low, high, allowed in limits:
         value = getattr(paths, name)
         inside = (value >= low) & (value <= high)
-        if inside is not True and not np.all(inside):
+        if inside is not True and anywhere(np.logical_not(inside)):
             index = int(np.argmin(inside))
             found = np.broadcast_to(value, np.shape(inside)).flat[index]
             raise RangeError(index, name, f"{found:g} is not {allowed}")
@@ -120,13 +126,14 @@ def _transmitter_height_m(paths: Paths) -> Values:
     """h1 of section 3."""
     above_ground, effective = paths.tx_height_m, paths.effective_height_m
     h1_m = effective
-    if not np.all(paths.terrain | np.equal(above_ground, effective)):
-        share = np.clip((paths.distance_km - 3) / 12, 0, 1)
+    if anywhere(above_ground != effective):
+        # Section 3.1.1: with no terrain, h1 goes from one height to the other from 3 to 15 km.
+        share = ((paths.distance_km - 3) / 12).clip(0, 1)
         h1_m = np.where(paths.terrain, effective, above_ground + (effective - above_ground) * share)
-    all_sea = np.greater_equal(paths.sea_share, 1)
-    if all_sea.any():
+    all_sea = paths.sea_share >= 1
+    if anywhere(all_sea):  # section 3.3
         h1_m = np.where(all_sea, np.maximum(effective, 3), h1_m)
-    return np.minimum(h1_m, 3000)
+    return np.minimum(h1_m, 3000)  # section 4.1 goes no higher
 
 
 def _mixed_path(paths: Paths, distance_km: Floats, h1_m: Values, cap: Floats) -> Floats:
@@ -134,12 +141,12 @@ def _mixed_path(paths: Paths, distance_km: Floats, h1_m: Values, cap: Floats) ->
     field = Curves(distance_km, h1_m, cap).field_dbuvm(
         LAND, paths.frequency_mhz, paths.time_percent
     )
-    wet = _where(np.greater(paths.sea_share, 0), field)
+    wet = _where(paths.sea_share > 0, field)
     if not len(wet):
         return field
     of_wet = partial(_some, chosen=wet)
     sea = Curves(distance_km[wet], np.maximum(of_wet(h1_m), 3), cap[wet]).field_dbuvm(
-        np.where(of_wet(paths.warm_sea), WARM_SEA, COLD_SEA),
+        COLD_SEA + (WARM_SEA - COLD_SEA) * of_wet(paths.warm_sea),
         of_wet(paths.frequency_mhz),
         of_wet(paths.time_percent),
     )
@@ -150,34 +157,38 @@ def _mixed_path(paths: Paths, distance_km: Floats, h1_m: Values, cap: Floats) ->
 
 
 def _where(flags: Values, like: Floats) -> Indices:
-    return np.flatnonzero(flags if np.ndim(flags) else np.full(len(like), flags))
+    return (flags if np.ndim(flags) else np.full(len(like), flags)).nonzero()[0]
 
 
 def _some(values: Values, chosen: Indices) -> Values:
-    return values[chosen] if np.ndim(values) else values
+    return values[chosen] if getattr(values, "ndim", 0) else values
+
+
+def _nowhere_known(values: Values) -> bool:
+    return bool(np.isnan(values).all() if isinstance(values, np.ndarray) else isnan(values))
 
 
 def _clearance_db(paths: Paths) -> Values:
     """Section 11."""
-    unknown = np.isnan(paths.rx_clearance_deg)
-    if unknown.all():
+    if _nowhere_known(paths.rx_clearance_deg):
         return 0.0
     root = np.sqrt(paths.frequency_mhz)
-    angle_deg = np.clip(paths.rx_clearance_deg, 0.55, 40)
+    angle_deg = np.clip(paths.rx_clearance_deg, 0.55, 40)  # the range that the section allows
     gain_db = diffraction_db(0.036 * root) - diffraction_db(0.065 * angle_deg * root)
-    return np.where(unknown, 0, gain_db)
+    return np.where(np.isnan(angle_deg), 0, gain_db)
 
 
 def _scatter_db(paths: Paths, distance_km: Floats, field: Floats) -> Values:
     """Section 13: by how much tropospheric scatter exceeds the field so far."""
     angles_deg = paths.rx_clearance_deg + paths.tx_clearance_deg
-    if np.isnan(angles_deg).all():
+    if _nowhere_known(angles_deg):
         return 0.0
     theta_deg = np.maximum(0, np.degrees(distance_km / EFFECTIVE_EARTH_RADIUS_KM) + angles_deg)
     log_f = np.log10(paths.frequency_mhz)
     by_frequency = 5 * log_f - 2.5 * (log_f - 3.3) ** 2
     by_time = 10.1 * np.log10(50 / paths.time_percent) ** 0.7
-    scatter = 24.4 + 48.75 - 20 * np.log10(distance_km) - 10 * theta_deg - by_frequency + by_time
+    at_1_km = _SCATTER_DBUVM + 0.15 * _SURFACE_REFRACTIVITY - by_frequency + by_time
+    scatter = at_1_km - 20 * np.log10(distance_km) - 10 * theta_deg
     return np.fmax(scatter - field, 0)
 
 
@@ -186,15 +197,15 @@ def _receiver_db(paths: Paths, distance_km: Floats, h1_m: Values) -> Values:
     f_mhz, h2_m = paths.frequency_mhz, paths.rx_height_m
     k = 3.2 + 6.2 * np.log10(f_mhz)
     gain_db = k * np.log10(h2_m / 10)
-    afloat = _where(np.equal(paths.rx_area, SEA) & (h2_m < 10), distance_km)
+    afloat = _where((paths.rx_area == SEA) & (h2_m < 10), distance_km)
     if len(afloat):
         f, h1, h2 = (_some(values, afloat) for values in (f_mhz, h1_m, h2_m))
         clear, blocked = fresnel_distance_km(f, h1, h2), fresnel_distance_km(f, h1, 10)
-        share = np.clip(log_between(distance_km[afloat], clear, blocked, 0, 1), 0, 1)
+        share = log_between(distance_km[afloat], clear, blocked, 0, 1).clip(0, 1)
         gain_db = np.full(len(distance_km), gain_db)
         gain_db[afloat] *= np.where(distance_km[afloat] < blocked, share, 1)
-    built_up = np.not_equal(paths.rx_area, RURAL) & (paths.rx_area != SEA)
-    if built_up.any():
+    built_up = (paths.rx_area != RURAL) & (paths.rx_area != SEA)
+    if anywhere(built_up):
         metres = 1000 * distance_km
         clutter_m = np.maximum(1, (metres * paths.rx_clutter_m - 15 * h1_m) / (metres - 15))
         among = 6.03 - diffraction_db(_shadow(f_mhz, clutter_m - h2_m))
@@ -207,12 +218,13 @@ def _receiver_db(paths: Paths, distance_km: Floats, h1_m: Values) -> Values:
 def _transmitter_clutter_db(paths: Paths) -> Values:
     """Section 10."""
     depth_m = paths.tx_clutter_m - paths.tx_height_m
-    if np.isnan(depth_m).all():
+    if _nowhere_known(depth_m):
         return 0.0
     return -diffraction_db(np.sign(depth_m) * _shadow(paths.frequency_mhz, depth_m))
 
 
 def _shadow(frequency_mhz: Values, depth_m: Values) -> Values:
+    """ν of section 9, for an antenna this far below the top of the clutter, 27 m from it."""
     return 0.0108 * np.sqrt(frequency_mhz * depth_m * np.degrees(np.arctan(depth_m / 27)))
 
 
@@ -228,11 +240,11 @@ def _short_path(field: Floats, distance_km: Floats, slope_km: Floats, rise_km: V
 
 def _locations_db(paths: Paths) -> Values:
     """Section 12."""
-    median = np.equal(paths.location_percent, 50)
-    if median.all():
+    if not anywhere(paths.location_percent != 50):
         return 0.0
     with_terrain = (0.024 * paths.frequency_mhz / 1000 + 0.52) * _LOCATION_SQUARE_M**0.28
     spread_db = np.where(
         paths.terrain & (paths.rx_area != SEA), with_terrain, _LOCATION_SPREAD_DB[paths.rx_area]
     )
+    median = paths.location_percent == 50
     return np.where(median, 0, inverse_normal(paths.location_percent / 100) * spread_db)

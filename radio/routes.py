@@ -1,20 +1,32 @@
 """A line on the ground, and the paths from a site to points all along it."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from math import pi, radians, remainder
 
 import numpy as np
 import shapely
 
 from radio.arrays import Flags, Floats, Indices
-from radio.coast import Coast
+from radio.coast import Coast, Shore
 from radio.earth import GEOD, Site, cartesian_km
 from radio.p1546 import LONGEST_PATH_KM
 
-_SHORTEST_PATH_KM = 1e-4
+# Where the field is smooth, a step is this many times as long. A smooth peak is missed by the
+# square of the step, and the sharpest bend in P.1546 (section 9, at sea) by under 0.04 dB.
+SMOOTH_STEPS = 6
+# Where paths sweep over corners of the coast, the share of sea can jump as they turn. They turn by
+# one step at most, and a step straight away from the site is this many times as long.
+_RADIAL_STEPS = 2
+_GAPS_AROUND = 5  # on either side of a sample: a few degrees, which hold the top of a lobe
+_SHORTEST_PATH_KM = 1e-4  # for a site on the line, as free space has no field at a distance of 0
 _EITHER_SIDE_DEG = 3e-6  # some 25 cm
-_STRAIGHTENINGS_KM = 0.001 * 2.0 ** np.arange(7)
-_CORNER_STEPS = 0.15  # a vertex that stands out by this share of a step is a corner
+_STRAIGHTENINGS_KM = 0.001 * 2.0 ** np.arange(7)  # 1 to 64 m
+# A vertex that stands out by this share of a step is a corner. One that stands out less changes the
+# distance by under 0.03 %, and the field by under 0.02 dB.
+_CORNER_STEPS = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +49,32 @@ class Track:
     fan: Fan
     position: Floats  # the number of the vertex before, plus the share of the way to the next
     starts: Indices  # each stretch's first sample
+    short_step_rad: float | None = None  # only where its smooth parts have longer steps
 
     def locate(self, samples: Indices) -> tuple[Floats, Floats, Floats]:
         """Latitude, longitude and chainage in km."""
-        vertex = np.minimum(self.position[samples].astype(np.intp), self.route.table.shape[1] - 2)
-        before, after = self.route.table[:, vertex], self.route.table[:, vertex + 1]
-        latitudes, longitudes, chainage_km = before + (after - before) * (
-            self.position[samples] - vertex
-        )
-        return latitudes, longitudes, chainage_km
+        return self.route.locate(self.position[samples])
+
+    def around(self, sample: int) -> list[float]:
+        """The sample, and places half a short step apart in the long steps near it.
+
+        A place is the number of the sample before it, plus the share of the way to the next.
+        """
+        places = [float(sample)]
+        if self.short_step_rad is None:
+            return places
+        bounds = [*self.starts.tolist(), len(self.position)]
+        stretch = bisect(bounds, sample)
+        first = max(sample - _GAPS_AROUND, bounds[stretch - 1])
+        stop = min(sample + _GAPS_AROUND + 1, bounds[stretch])
+        azimuths_deg = self.fan.azimuth_deg[first:stop].tolist()
+        for before, (start_deg, end_deg) in enumerate(pairwise(azimuths_deg), first):
+            halves = round(
+                2 * radians(abs(remainder(end_deg - start_deg, 360))) / self.short_step_rad
+            )
+            if 2 < halves <= 2 * SMOOTH_STEPS:
+                places += [before + half / halves for half in range(1, halves)]
+        return places
 
 
 class Route:
@@ -57,53 +86,89 @@ class Route:
         tables = [table for table, _ in broken]
         self.table = np.hstack(tables)
         self._starts = np.cumsum([0] + [table.shape[1] for table in tables[:-1]])
+        self._numbers = np.arange(self.table.shape[1], dtype=float)
         self._coast = coast
         latitudes, longitudes, _ = self.table
         self._cartesian_km = cartesian_km(latitudes, longitudes)
         self._bounds = longitudes.min(), latitudes.min(), longitudes.max(), latitudes.max()
 
+    def locate(self, position: Floats) -> tuple[Floats, Floats, Floats]:
+        """Latitude, longitude and chainage in km, at these positions of a `Track`."""
+        latitudes, longitudes, chainage_km = (
+            np.interp(position, self._numbers, row) for row in self.table
+        )
+        return latitudes, longitudes, chainage_km
+
     def nearest_km(self, site: Site) -> float:
         """The straight distance to the nearest vertex."""
         return float(np.hypot(*site.on_plane_km(self._cartesian_km)).min())
 
-    def seen_from(self, site: Site, step_rad: float, step_km: float) -> Track:
-        """Every corner, and a point every `step_km` or `step_rad` of the distance."""
+    def seen_from(
+        self, site: Site, step_rad: float, step_km: float, smooth_from_km: float = np.inf
+    ) -> Track:
+        """Every corner, and a point every `step_km` or `step_rad` of the distance.
+
+        Beyond `smooth_from_km` the steps are longer, unless the paths sweep over a coast's corners.
+        """
         east, north = site.on_plane_km(self._cartesian_km)
-        position = self._positions(east, north, step_rad, step_km)
-        vertex = position.astype(np.intp)
-        share, after = position - vertex, np.minimum(vertex + 1, len(east) - 1)
-        east, north = (km[vertex] + (km[after] - km[vertex]) * share for km in (east, north))
-        reach_km = np.maximum(np.sqrt(east**2 + north**2), _SHORTEST_PATH_KM)
+        shore = self._coast.seen_from(site, self._bounds)
+        position = self._positions(east, north, shore, step_rad, step_km, smooth_from_km)
+        east, north = (np.interp(position, self._numbers, km) for km in (east, north))
+        reach_km = np.maximum(np.sqrt(east * east + north * north), _SHORTEST_PATH_KM)
         azimuths = np.arctan2(east, north)
         fan = Fan(
             site,
             np.minimum(site.along_ground_km(reach_km), LONGEST_PATH_KM),
-            np.degrees(azimuths),
-            *self._coast.crossed(site, azimuths, reach_km, self._bounds),
+            azimuths * (180 / pi),
+            *shore.crossed(azimuths, reach_km),
         )
-        return Track(self, fan, position, np.searchsorted(position, self._starts))
+        starts = position.searchsorted(self._starts)
+        return Track(self, fan, position, starts, step_rad if smooth_from_km < np.inf else None)
 
-    def _positions(self, east: Floats, north: Floats, step_rad: float, step_km: float) -> Floats:
-        """Even in ∫ds/d = asinh(s/p), with s along an edge and p the site's distance from it."""
-        away_km = np.sqrt(east**2 + north**2)
-        east_step, north_step = east[1:] - east[:-1], north[1:] - north[:-1]
-        length_km = np.maximum(np.sqrt(east_step**2 + north_step**2), 1e-9)
+    def _positions(
+        self,
+        east: Floats,
+        north: Floats,
+        shore: Shore,
+        step_rad: float,
+        step_km: float,
+        smooth_from_km: float,
+    ) -> Floats:
+        """Even in ∫ds/d = asinh(s/p), with s along an edge and p the site's distance from it.
+
+        Single precision is enough to choose the points, whose paths are then laid out exactly.
+        """
+        east_step, north_step = ((km[1:] - km[:-1]).astype(np.float32) for km in (east, north))
+        east, north = east.astype(np.float32), north.astype(np.float32)
+        away_km = np.sqrt(east * east + north * north)
+        length_km = np.sqrt(east_step * east_step + north_step * north_step + 1e-18)
         along_km = (east[:-1] * east_step + north[:-1] * north_step) / length_km
         aside_km = np.abs(east[:-1] * north_step - north[:-1] * east_step) / length_km
         aside_km = np.maximum(aside_km, _SHORTEST_PATH_KM)
         first = np.arcsinh(along_km / aside_km)
-        span = np.arcsinh((along_km + length_km) / aside_km) - first
-        steps = span / np.minimum(step_rad, step_km / (away_km[:-1] + length_km))
+        span = np.maximum(np.arcsinh((along_km + length_km) / aside_km) - first, 0)
+
+        furthest_km = np.maximum(away_km[:-1], away_km[1:])
+        nearest_km = np.maximum(furthest_km - length_km, aside_km)
+        # How far the path turns along each edge, or a little more.
+        turn = span * aside_km / nearest_km
+        rugged = shore.passes_a_corner(np.arctan2(east[:-1], north[:-1]), turn, furthest_km)
+        steps = np.maximum(span / SMOOTH_STEPS, rugged * np.maximum(turn, span / _RADIAL_STEPS))
+        steps = np.maximum(steps, span * (nearest_km < smooth_from_km)) / step_rad
+        if step_km < np.inf:
+            steps = np.maximum(steps, span * furthest_km / step_km)
         steps[self._starts[1:] - 1] = 0  # a stretch's last vertex starts no edge
 
         # The count of steps runs on over the vertices, of which most are no corner from afar.
-        passed = np.concatenate([[0], np.cumsum(steps)])
-        whole = np.ceil(passed).astype(np.intp)
-        edge = np.repeat(np.arange(len(steps)), whole[1:] - whole[:-1])
-        angle = first[edge] + span[edge] * (np.arange(len(edge)) - passed[edge]) / steps[edge]
+        passed = steps.cumsum(dtype=float)
+        counts = np.arange(passed[-1])
+        edge = passed.searchsorted(counts, side="right")
+        angle = first[edge] + span[edge] * (1 - (passed[edge] - counts) / steps[edge])
         share = (aside_km[edge] * np.sinh(angle) - along_km[edge]) / length_km[edge]
-        corners = np.flatnonzero(self._prominence_km > _CORNER_STEPS * step_rad * away_km)
-        return np.sort(np.concatenate([corners, edge + share.clip(0, 1 - 1e-9)]), kind="stable")
+        corners = (self._prominence_km > _CORNER_STEPS * step_rad * away_km).nonzero()[0]
+        position = np.concatenate([corners, edge + share.clip(0, 1 - 1e-9)])
+        position.sort(kind="stable")
+        return position
 
 
 def fan_to(site: Site, latitudes: Floats, longitudes: Floats, coast: Coast) -> Fan:
