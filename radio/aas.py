@@ -12,13 +12,19 @@ from radio.arrays import Floats, Indices, highest_of_each
 
 REFERENCE_ARRAY = 4, 8  # rows and columns
 
-_SUB_ARRAY, _ELEMENT_GAIN_DBI = 3, 6.4
+# Our reference panel. M.2101 (Annex 1, section 5) gives the formulas, and leaves the figures open.
+_SUB_ARRAY, _ELEMENT_GAIN_DBI = 3, 6.4  # elements one above the other, and the gain of each
+_ELEMENT_WIDTH_DEG, _ELEMENT_HEIGHT_DEG, _FRONT_TO_BACK_DB = 90, 65, 30  # table 3: φ3dB, θ3dB, Am
 _ROW_SPACING, _COLUMN_SPACING, _ELEMENT_SPACING = 2.1, 0.5, 0.7  # wavelengths
 _SUB_ARRAY_TILT_DEG = 3
+# Our assumption of where its users are, and how far it steers.
 _USER_HEIGHT_M, _NEAREST_USER_M = 1.5, 35
 _HALF_SECTOR_DEG, _STEEPEST_BEAM_DEG = 60, 10
 # Consecutive Fibonacci numbers make the most even fixed grid; an odd count has a true median.
 _BEAMS, _LATTICE_STEP = 1597, 987
+_USERS = np.arange(_BEAMS)
+_USER_AZIMUTHS_DEG = (_HALF_SECTOR_DEG * (2 * (_USERS + 0.5) / _BEAMS - 1)).astype(np.float32)
+_USER_AREA_SHARES = (_USERS * _LATTICE_STEP % _BEAMS + 0.5) / _BEAMS  # of the sector, nearer in
 _DIRECTIONS_AT_ONCE = 16  # stays in the processor's cache, and on one thread
 
 # The reference array's highest median amplitude, and its steepest slopes against a direction's
@@ -26,7 +32,7 @@ _DIRECTIONS_AT_ONCE = 16  # stays in the processor's cache, and on one thread
 _HIGHEST_MEDIAN, _MEDIAN_SLOPE_UP, _MEDIAN_SLOPE_ACROSS = 0.135, 2.5, 0.35
 _RIPPLE_DB = 0.2  # a median over a finite grid of beams wavers; the most seen is 0.13 dB
 _CEILING_ROOM = 1.1  # for another array's ceiling, which is found on a coarser grid of beams
-_MEDIANS_A_ROUND = 16
+_MEDIANS_A_ROUND = 16  # fewer need more rounds, and more are mostly wasted
 _NEPERS_A_DB = log(10) / 20
 
 _Phasors = NDArray[np.float32]
@@ -99,13 +105,15 @@ class Panel(Antenna):
         left = np.arange(len(found))
         highest, slope_up, slope_across = _median_bounds(self.array)
         ceiling = np.full_like(found, highest)
-        lengths = np.diff(starts, append=len(found))
+        stretch = starts.searchsorted(left, side="right") - 1
         while len(fresh):
             median = self._median(up[fresh], across[fresh])
             found[fresh] = unsteered[fresh] * median
-            needed = np.repeat(np.maximum.reduceat(found, starts), lengths)[left] / unsteered[left]
+            needed = np.maximum.reduceat(found, starts)[stretch[left]] / unsteered[left]
             hopeful = (ceiling > needed) & (found[left] == 0)
             left, ceiling, needed = left[hopeful], ceiling[hopeful], needed[hopeful]
+            if not len(left):
+                break
             reach = slope_up * np.abs(up[left] - up[fresh, None])
             reach += slope_across * np.abs(across[left] - across[fresh, None])
             ceiling = np.minimum(ceiling, (reach + median[:, None]).min(axis=0))
@@ -138,7 +146,8 @@ class Panel(Antenna):
 
 def _fixed_gain_db(phi_deg: Floats, elevation_deg: Floats) -> Floats:
     """The part of the gain that no steering changes: the element and its sub-array."""
-    element_db = -np.minimum(12 * (phi_deg / 90) ** 2 + 12 * (elevation_deg / 65) ** 2, 30)
+    off_axis = (phi_deg / _ELEMENT_WIDTH_DEG) ** 2 + (elevation_deg / _ELEMENT_HEIGHT_DEG) ** 2
+    element_db = np.maximum(-12 * off_axis, -_FRONT_TO_BACK_DB)
     x = _ELEMENT_SPACING * (np.sin(elevation_deg * RADIAN) + sin(radians(_SUB_ARRAY_TILT_DEG)))
     amplitude = np.abs(1 + 2 * np.cos(2 * pi * x))
     gain: Floats = element_db + 20 * np.log10(np.maximum(amplitude, 1e-9)) - 20 * log10(_SUB_ARRAY)
@@ -193,11 +202,9 @@ def _median_bounds(array: tuple[int, int]) -> tuple[float, float, float]:
 def _beams(
     height_m: float, radius_km: float, tilt_deg: float, array: tuple[int, int]
 ) -> tuple[_Phasors, _Phasors]:
-    users = np.arange(_BEAMS)
-    phi_deg = _HALF_SECTOR_DEG * (2 * (users + 0.5) / _BEAMS - 1)
-    area_share = (users * _LATTICE_STEP % _BEAMS + 0.5) / _BEAMS
     radius_m = max(radius_km * 1000, _NEAREST_USER_M)
-    range_m = np.sqrt(_NEAREST_USER_M**2 + area_share * (radius_m**2 - _NEAREST_USER_M**2))
-    depression_deg = np.degrees(np.arctan((height_m - _USER_HEIGHT_M) / range_m))
-    steered = np.array([phi_deg, -depression_deg.clip(0, _STEEPEST_BEAM_DEG)], dtype=np.float32)
+    range_m = np.sqrt(_NEAREST_USER_M**2 + _USER_AREA_SHARES * (radius_m**2 - _NEAREST_USER_M**2))
+    depression_deg = np.arctan((height_m - _USER_HEIGHT_M) / range_m) / RADIAN
+    elevation_deg = -depression_deg.clip(0, _STEEPEST_BEAM_DEG).astype(np.float32)
+    steered = np.array([_USER_AZIMUTHS_DEG, elevation_deg])
     return _phasors(*_sines(*tilted(steered[0], steered[1], tilt_deg)), array)

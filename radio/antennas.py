@@ -14,6 +14,8 @@ RADIAN = radians(1)  # multiplying by it is several times as fast as `np.radians
 
 # ITU-R F.1336-5, recommends 3.1.1: typical antennas, peak side lobes.
 _KP, _KH, _KV = 0.7, 0.7, 0.3
+# Our choices for a pattern file. A deeper null is filled by the mast and its surroundings, and the
+# vertical cut keeps counting until the horizontal one is this far down.
 _PATTERN_FLOOR_DB = 40
 _LEAST_FRONT_TO_BACK_DB = 25
 # `WorstAzimuth` tries every degree of azimuth, and adds what may lie between two of them.
@@ -138,7 +140,7 @@ class Sector(Antenna):
         shifted = elevation_deg + self.electrical_tilt_deg
         above, below = self._stretches
         off_beam_deg = np.maximum(shifted * above, shifted * -below)
-        horizontal = self._horizontal_db(np.abs(phi_deg))
+        horizontal = _sector_across_db(np.abs(phi_deg) / self.h_beamwidth_deg, self._floor_db)
         return horizontal + (1 - horizontal / self._behind_db) * self._vertical_db(off_beam_deg)
 
     @property
@@ -149,19 +151,15 @@ class Sector(Antenna):
 
     @property
     def _floor_db(self) -> float:
+        """G180 of recommends 3.1.1: the least gain, which is that of the back."""
         return -12 + 10 * log10(1 + 8 * _KP) - 15 * log10(180 / self.v_beamwidth_deg)
 
-    @cached_property
+    @property
     def _behind_db(self) -> float:
-        return float(self._horizontal_db(np.array(180.0)))
-
-    def _horizontal_db(self, phi_deg: Floats) -> Floats:
-        x = phi_deg / self.h_beamwidth_deg
-        beyond = np.exp((2 - _KH) * np.log(np.maximum(x, 0.5)))  # a power, at half the cost
-        gain = np.where(x <= 0.5, -12 * x**2, -12 * beyond - 3 * (1 - 0.5**-_KH))
-        return np.maximum(gain, self._floor_db)
+        return _sector_behind_db(self.h_beamwidth_deg, self._floor_db)
 
     def _vertical_db(self, off_beam_deg: Floats) -> Floats:
+        """Gvr of recommends 3.1.1: the main lobe, and side lobes that fall faster beyond x = 4."""
         width = self.v_beamwidth_deg
         x = off_beam_deg / width
         side_lobes = np.minimum(np.maximum(x, 0.5), 4)
@@ -170,6 +168,18 @@ class Sector(Antenna):
             ratio = (180 / width) ** 1.5 * (4**-1.5 + _KV) / (1 + 8 * _KP)
             gain -= 10 * log10(ratio) / log10(22.5 / width) * np.log10(np.maximum(x / 4, 1))
         return np.where(x < sqrt(1 - 0.36 * _KV), -12 * x**2, gain)
+
+
+def _sector_across_db(x: Floats, floor_db: float) -> Floats:
+    """Ghr of F.1336-5, recommends 3.1.1, at `x` beamwidths from boresight."""
+    beyond = np.exp((2 - _KH) * np.log(np.maximum(x, 0.5)))  # a power, at half the cost
+    gain = np.where(x <= 0.5, -12 * x**2, -12 * beyond - 3 * (1 - 0.5**-_KH))
+    return np.maximum(gain, floor_db)
+
+
+@lru_cache(maxsize=256)
+def _sector_behind_db(h_beamwidth_deg: float, floor_db: float) -> float:
+    return float(_sector_across_db(np.array(180 / h_beamwidth_deg), floor_db))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ GEOD = Geod(ellps="WGS84")
 _AXIS_KM = GEOD.a / 1000
 
 
-def cartesian_km(latitudes: Floats, longitudes: Floats) -> Floats:
+def cartesian_km(latitudes: Floats | float, longitudes: Floats | float) -> Floats:
     """Points of the ellipsoid from the Earth's centre, as three rows."""
     latitude, longitude = np.radians(latitudes), np.radians(longitudes)
     normal_km = _AXIS_KM / np.sqrt(1 - GEOD.es * np.sin(latitude) ** 2)
@@ -49,7 +49,7 @@ class Site:
 
     @cached_property
     def _origin_km(self) -> Floats:
-        return cartesian_km(np.array([self.latitude]), np.array([self.longitude]))
+        return cartesian_km(self.latitude, self.longitude)[:, None]
 
     @cached_property
     def _axes(self) -> Floats:

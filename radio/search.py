@@ -6,9 +6,9 @@ import numpy as np
 
 from radio.arrays import Floats, Indices, highest_of_each, runs
 
-# The first samples are at most twice this far apart in swing. That is about 2° of azimuth, so
-# that they also find the holes in a terrain model.
-_FIRST_STEP_DB = 4
+# The first samples are about this far apart in swing. Over terrain that is under 2° of azimuth, so
+# that they also find the holes in a model.
+_FIRST_STEP_DB = 6
 _MOST_PIECES = 5  # a gap is split into no more at once, since each round may raise the best value
 
 

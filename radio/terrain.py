@@ -18,7 +18,7 @@ from radio.srtm import srtm_sheets, tile_name
 
 __all__ = ["Terrain", "TerrainError"]
 
-_CACHE_BYTES = 700_000_000
+_CACHE_BYTES = 700_000_000  # holds both countries at 1 arc second
 _WHOLE_IN_SINGLE_PRECISION = 2**24  # it holds every whole number up to this one
 _LEAST_WEIGHT = 0.2  # a raster's outer corner has a quarter of its four neighbours
 
@@ -92,9 +92,10 @@ class Terrain:
         """At the points that `weights` mixes from each row's knots. The finest sheet counts."""
         heights: Floats = np.full((len(latitudes), weights.shape[1]), np.nan, precision)
         edges = []
+        mix: Floats = weights.astype(precision)
         for sheet, arcs in self._sheets_under(latitudes, longitudes):
             knots = np.array(sheet.pixels(longitudes[arcs], latitudes[arcs]), precision)
-            columns, rows = knots @ weights.astype(precision)
+            columns, rows = np.dot(knots[0], mix), np.dot(knots[1], mix)
             row_count, column_count = sheet.shape
             so_far = heights[arcs]
             wanted = (columns > -1) & (columns < column_count) & (rows > -1) & (rows < row_count)
@@ -117,13 +118,17 @@ class Terrain:
     def _sheets_under(
         self, latitudes: Floats, longitudes: Floats
     ) -> Iterator[tuple[Sheet, Indices]]:
-        west, south, east, north = self._bounds[:, :, None]
         # With a row for each knot, as numpy is slow to reduce many short rows.
-        latitudes, longitudes = latitudes.T.copy(), longitudes.T.copy()
-        touched = (longitudes.max(axis=0) >= west) & (longitudes.min(axis=0) <= east)
-        touched &= (latitudes.max(axis=0) >= south) & (latitudes.min(axis=0) <= north)
-        for number in np.flatnonzero(touched.any(axis=1)):
-            yield self._sheets[number], np.flatnonzero(touched[number])
+        knots = np.ascontiguousarray([longitudes.T, latitudes.T])
+        (wests, souths), (easts, norths) = knots.min(axis=1), knots.max(axis=1)
+        west, south, east, north = self._bounds
+        near = (easts.max(initial=-np.inf) >= west) & (wests.min(initial=np.inf) <= east)
+        near &= (norths.max(initial=-np.inf) >= south) & (souths.min(initial=np.inf) <= north)
+        for number in near.nonzero()[0].tolist():
+            touched = (easts >= west[number]) & (wests <= east[number])
+            touched &= (norths >= south[number]) & (souths <= north[number])
+            if len(arcs := touched.nonzero()[0]):
+                yield self._sheets[number], arcs
 
     def _grid(self, sheet: Sheet) -> Grid:
         with self._lock:
