@@ -34,18 +34,20 @@ class Site:
 
     def on_plane_km(self, cartesian: Floats) -> tuple[Floats, Floats]:
         """East and north."""
-        east, north = self._axes @ (cartesian - self._origin_km)
+        east, north = self._axes[:2] @ (cartesian - self._origin_km)
         return east, north
 
     def along_ground_km(self, on_plane_km: Floats) -> Floats:
         return self._radius_km * np.arcsin(on_plane_km / self._radius_km)
 
     def towards(self, azimuth_deg: Floats, distance_km: Floats) -> tuple[Floats, Floats]:
-        """The latitudes and longitudes at which these geodesics from the site end."""
-        starts = (np.full(distance_km.shape, angle) for angle in (self.longitude, self.latitude))
-        azimuth_deg = azimuth_deg + np.zeros(distance_km.shape)
-        longitudes, latitudes, _ = GEOD.fwd(*starts, azimuth_deg, 1000 * distance_km)
-        return latitudes, longitudes
+        """The latitudes and longitudes at which these paths from the site end."""
+        azimuth, arc = np.radians(azimuth_deg), distance_km / self._radius_km
+        out_km, down_km = self._radius_km * np.sin(arc), self._radius_km * (1 - np.cos(arc))
+        steps_km = np.array([out_km * np.sin(azimuth), out_km * np.cos(azimuth), down_km])
+        x, y, z = (self._axes.T @ steps_km.reshape(3, -1) + self._origin_km).reshape(steps_km.shape)
+        from_axis_km = np.sqrt(x * x + y * y)
+        return np.degrees(np.arctan2(z / (1 - GEOD.es), from_axis_km)), np.degrees(np.arctan2(y, x))
 
     @cached_property
     def _origin_km(self) -> Floats:
@@ -53,11 +55,12 @@ class Site:
 
     @cached_property
     def _axes(self) -> Floats:
-        """The directions east and north, as two rows."""
+        """The directions east, north and down, as three rows."""
         latitude, longitude = radians(self.latitude), radians(self.longitude)
         east = -sin(longitude), cos(longitude), 0
         north = -sin(latitude) * cos(longitude), -sin(latitude) * sin(longitude), cos(latitude)
-        return np.array([east, north])
+        down = -cos(latitude) * cos(longitude), -cos(latitude) * sin(longitude), -sin(latitude)
+        return np.array([east, north, down])
 
     @cached_property
     def _radius_km(self) -> float:

@@ -9,7 +9,8 @@ from radio.arrays import Floats, Indices, highest_of_each, runs
 # The first samples are about this far apart in swing. Over terrain that is under 2° of azimuth, so
 # that they also find the holes in a model.
 _FIRST_STEP_DB = 6
-_MOST_PIECES = 5  # a gap is split into no more at once, since each round may raise the best value
+_SAMPLES_A_ROUND = 128  # a round costs about as much as this many samples, so it takes no fewer
+_MOST_PIECES = 8  # a gap is split into no more at once, since each round may raise the best value
 
 
 def highest(
@@ -49,9 +50,8 @@ def highest(
         # To reach that value, the envelope must climb from the left and come down to the right.
         needed_db = 2 * to_beat - envelope[left] - envelope[right]
         possible_db = travelled_db[right] - travelled_db[left]
-        pieces = np.ceil(possible_db / np.maximum(needed_db, 1e-9)).clip(2, _MOST_PIECES)
-        pieces[possible_db <= needed_db] = 1
-        gap, fresh = _inside(left, right, pieces.astype(np.intp))
+        pieces = _pieces(possible_db, needed_db, right - left)
+        gap, fresh = _inside(left, right, pieces)
         # A sample that was only bounded was taken to be of its neighbours' kind.
         unsure = np.union1d(left[changes], right[changes])
         unsure = unsure[values[unsure] == -np.inf]
@@ -63,6 +63,14 @@ def highest(
             kinds[fresh] = kinds[left[gap]]
             fresh = np.append(fresh[ceiling > to_beat[gap]], unsure)
     return highest_of_each(values, starts), samples[values[samples] > -np.inf]
+
+
+def _pieces(possible_db: Floats, needed_db: Floats, widths: Indices) -> Indices:
+    """Into how many pieces to split each gap; 1 for a gap that cannot hold the highest value."""
+    hopeful = (possible_db > needed_db) & (widths > 1)
+    pieces = np.ceil(possible_db / np.maximum(needed_db, 1e-9)).clip(2, _MOST_PIECES)
+    fewest = _SAMPLES_A_ROUND // max(np.count_nonzero(hopeful), 1)
+    return np.where(hopeful, np.maximum(pieces, fewest), 1).astype(np.intp)
 
 
 def _inside(left: Indices, right: Indices, pieces: Indices) -> tuple[Indices, Indices]:
