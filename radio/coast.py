@@ -97,7 +97,8 @@ class Shore:
         around_km = np.minimum(np.minimum(ring_km[:-2], ring_km[2:]), ring_km[1:-1])
         ahead_km = around_km.take(_wedge(azimuths))
         ahead_km[turns > _WEDGE_RAD] = self.nearest_km
-        return reach_km > ahead_km - _HALF_AN_EDGE_KM
+        passes: Flags = reach_km > ahead_km - _HALF_AN_EDGE_KM
+        return passes
 
     def crossed(self, azimuths: Floats, reach_km: Floats) -> tuple[Floats, Flags]:
         """Each path's share of sea, and whether it ends on the sea."""

@@ -166,7 +166,7 @@ class Route:
         angle = first[edge] + span[edge] * (1 - (passed[edge] - counts) / steps[edge])
         share = (aside_km[edge] * np.sinh(angle) - along_km[edge]) / length_km[edge]
         corners = (self._prominence_km > _CORNER_STEPS * step_rad * away_km).nonzero()[0]
-        position = np.concatenate([corners, edge + share.clip(0, 1 - 1e-9)])
+        position: Floats = np.concatenate([corners, edge + share.clip(0, 1 - 1e-9)])
         position.sort(kind="stable")
         return position
 

@@ -69,7 +69,7 @@ def _pieces(possible_db: Floats, needed_db: Floats, widths: Indices) -> Indices:
     """Into how many pieces to split each gap; 1 for a gap that cannot hold the highest value."""
     hopeful = (possible_db > needed_db) & (widths > 1)
     pieces = np.ceil(possible_db / np.maximum(needed_db, 1e-9)).clip(2, _MOST_PIECES)
-    fewest = _SAMPLES_A_ROUND // max(np.count_nonzero(hopeful), 1)
+    fewest = _SAMPLES_A_ROUND // max(int(hopeful.sum()), 1)
     return np.where(hopeful, np.maximum(pieces, fewest), 1).astype(np.intp)
 
 

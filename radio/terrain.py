@@ -94,7 +94,7 @@ class Terrain:
         edges = []
         mix: Floats = weights.astype(precision)
         for sheet, arcs in self._sheets_under(latitudes, longitudes):
-            knots = np.array(sheet.pixels(longitudes[arcs], latitudes[arcs]), precision)
+            knots: Floats = np.array(sheet.pixels(longitudes[arcs], latitudes[arcs]), precision)
             columns, rows = np.dot(knots[0], mix), np.dot(knots[1], mix)
             row_count, column_count = sheet.shape
             so_far = heights[arcs]

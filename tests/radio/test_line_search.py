@@ -117,6 +117,23 @@ def test_long_steps_find_what_much_finer_steps_find(site, name):
         )
 
 
+def test_the_ripple_of_a_panels_median_is_followed_between_long_steps():
+    chance, site = random.Random(1), Site(57.9, 24.4)
+    route = Route([(np.full(141, 58.0), LONGITUDES, LONGITUDES)], Coast(shapely.MultiPolygon()))
+    sparse, dense = (
+        LineCoverage(route.seen_from(site, 0.002, np.inf, km), link()) for km in (1, np.inf)
+    )
+    at_samples_db, between_db = [], []
+    for _ in range(40):
+        antenna = aimed("panel", chance)
+        highest_dbuvm = dense.field_dbuvm(antenna, dense.worst(antenna)[0])[0]
+        samples, _ = sparse.worst(antenna)
+        (spot,) = sparse.spots(antenna, samples)
+        at_samples_db.append(highest_dbuvm - sparse.field_dbuvm(antenna, samples)[0])
+        between_db.append(highest_dbuvm - spot.field_dbuvm - spot.gain_db)
+    assert max(between_db) < 0.04 < max(at_samples_db) < antenna.ripple_db
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_steps_stay_short_where_the_paths_sweep_over_a_pond(seed):
     chance = random.Random(seed)
