@@ -12,7 +12,7 @@ from office.access import Role
 
 @operation(Role.OFFICER, takes=Reason, gives=RequestShape)
 def void(call: Call, reference: str) -> Request:
-    """Void a request of theirs that was entered by mistake.
+    """Void a request of theirs, or a past request, that was entered by mistake.
 
     Its status becomes `withdrawn` and its cells leave the register. Nothing is sent.
     """
