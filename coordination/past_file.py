@@ -1,7 +1,7 @@
 """A file of past requests: a station file with a few more columns."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from arrangements.arrangement import Arrangement
@@ -13,7 +13,7 @@ from radio.patterns import PatternLibrary
 from stations.files.headers import Field
 from stations.files.notices import looks_like_notice
 from stations.files.options import ReadOptions
-from stations.files.problems import quoted
+from stations.files.problems import Question, quoted
 from stations.files.reader import Reading, read_cells
 from stations.files.table import Table, read_table
 from stations.files.template import template_xlsx
@@ -110,9 +110,10 @@ def read_past_file(
     if looks_like_notice(content):
         # A notice has no such columns, so every value must have been set for the whole file.
         values = {key: value for key, value in options.values.items() if key in _GUIDE}
-        blank = table_csv(("outcome", "letters"), [("-", "-")] * len(reading.cells))
-        table = read_table(blank, name, PAST_FIELDS, replace(options, values=values, columns={}))
-        table.rows = reading.rows
+        blank = table_csv(("notice", "line"), enumerate(reading.rows, 1))
+        table = read_table(
+            blank, name, PAST_FIELDS, ReadOptions(values=values, date_order=options.date_order)
+        )
         columns.read(table)
         table.finish()
     return reading, columns.rows(reading.cells)
@@ -124,6 +125,7 @@ class _PastColumns:
     def read(self, table: Table) -> Sequence[Hashable]:
         table.require("request_number")
         table.require("sent_on")
+        _ask_about_outcomes(table)
         self._numbers = table.words("request_number", _number)
         self._sent = table.dates("sent_on")
         self._reminded = table.dates("reminded_on")
@@ -153,6 +155,23 @@ class _PastColumns:
             direction=self._directions[index],
             letters=self._letters[index] or (),
         )
+
+
+def _ask_about_outcomes(table: Table) -> None:
+    """Outcomes under a heading such as "Status" must not be lost, or a refusal could be deemed."""
+    for column in () if table.has("outcome") else table.layout.columns:
+        unread = column.field in ("", "status") and column.key not in table.options.columns
+        if unread and any(map(_is_outcome, column.samples)):
+            text = f"The column {quoted(column.key)} seems to hold outcomes. Is it the outcome?"
+            table.ask(Question("columns", text))
+
+
+def _is_outcome(text: str) -> bool:
+    try:
+        _OUTCOMES(text)
+    except ValueError:
+        return False
+    return True
 
 
 def _text(value: Value, longest: int) -> str:

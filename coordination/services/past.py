@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from arrangements.cells import CellData
 from arrangements.results import CheckResult
-from coordination.models import Assignment, Document, Request, RequestEntry
+from coordination.models import Assignment, Request, RequestEntry
 from coordination.parcels import Entry, Parcel
 from coordination.past_file import PastRow
 from coordination.past_requests import PastRequest
@@ -73,7 +73,7 @@ def record_past(
                 wait_for_officer(past.entered)
             assert past.request
             for letter in past.letters:
-                keep_file(past.request, letter, actor, kind=Document.Kind.LETTER)
+                keep_file(past.request, letter, actor)
     return plan
 
 

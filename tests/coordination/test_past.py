@@ -232,7 +232,9 @@ def test_correcting_what_has_ended_mails_nobody_and_deems_nothing(desk):
     desk.sweep()
     assert (statuses(), mail_written()) == ({"A": "waiting", "B": "waiting"}, [])
     with pytest.raises(Refused, match="not in force"):
-        correct_day_0(request=fresh(request), received_on=date(2023, 1, 1), reason="?", actor=OFFICER)
+        correct_day_0(
+            request=fresh(request), received_on=date(2023, 1, 1), reason="?", actor=OFFICER
+        )
 
 
 def test_an_extension_makes_a_past_request_run_again(desk):
@@ -326,3 +328,13 @@ def test_what_was_assumed_is_said(desk):
     assert [(each.row, each.column) for each in plan.warnings] == [
         *((2, "outcome_on"), (3, "outcome_on"), (4, "outcome_on"), (4, "operator"))
     ]
+
+
+@pytest.mark.parametrize("heading", ["Status", "Their word"])
+def test_outcomes_under_another_heading_are_asked_about(desk, heading):
+    values = row("1", -20, outcome="refused", outcome_on="")
+    values[heading] = values.pop("outcome")
+    with pytest.raises(FileError, match="seems to hold outcomes"):
+        record(values)
+    [request] = record(values, options=ReadOptions(columns={heading: "outcome"}))
+    assert status(request) == "refused"

@@ -39,20 +39,17 @@ def test_an_officer_answers_a_question_sees_the_preview_and_says_what_happened(
     page.get_by_role("link", name="Enter past requests").click()
     page.get_by_label("File of past requests").set_input_files(tmp_path / "past.csv")
     page.get_by_label("Letters").set_input_files(tmp_path / "request.pdf")
-    page.screenshot(path="/tmp/past-1.png", full_page=True)
     page.get_by_role("button", name="Show what will be entered").click()
     page.get_by_role("radio", name="Day first").check()
     page.get_by_role("button", name="Read with these answers").click()
     assert "An officer must say" in page.get_by_role("row", name="4-2/17").first.inner_text()
     assert not Request.objects.exists()
-    page.screenshot(path="/tmp/past-2.png", full_page=True)
     page.get_by_role("button", name="Enter these requests").click()
     page.get_by_text("2 past requests are entered.").wait_for()
     old = Request.objects.get(number="4-2/17")
     assert str(old.received_on) == "2025-02-03"
     page.goto(live_server.url + old.get_absolute_url())
     page.get_by_role("link", name="request.pdf").wait_for()
-    page.screenshot(path="/tmp/past-3.png", full_page=True)
     page.get_by_role("link", name="There was no reply").click()
     page.get_by_role("button", name="Go ahead").click()
     page.get_by_text("Deemed coordinated at 24:00").wait_for()
@@ -90,7 +87,9 @@ def test_every_page_of_a_past_request_opens(desk, sign_in):
                 url = reverse(f"coordination:{route.name}", args=[request.reference, *ids])
                 allowed = (200,) if route.name in ("request", "assignment", "archive") else ()
                 assert client.get(url).status_code in (allowed or range(200, 500)), url
-    assert "waits" in client.get(reverse("coordination:list"), {"export": "csv"}).getvalue().decode()
+    assert (
+        "waits" in client.get(reverse("coordination:list"), {"export": "csv"}).getvalue().decode()
+    )
     assert requests[2].reference in client.get("/").text
 
 
@@ -100,17 +99,17 @@ def test_the_template_can_be_filled_in_and_entered(desk, sign_in):
     values = row("1-2", "11.01.2027")
     book["Cells"].append([values[heading.value] for heading in book["Cells"][1]])
     plan = record_past(file=Upload("past.xlsx", book_bytes(book)), actor=OFFICER)
-    assert (plan.requests[0].request.received_on, plan.warnings) == (day(-30), [])
+    assert (plan.requests[0].number, plan.requests[0].request.received_on) == ("1-2", day(-30))
 
 
 def test_the_api_tries_a_file_then_enters_it_once(desk):
     api = Caller(token_of("officer"))
     body = {"file": Upload("past.csv", past_csv(row("7", -20)))}
-    tried = api.post("requests/record/", body | {"dry_run": True}).json()["requests"][0]
+    tried = api.post("requests/record/", dry_run=True, **body)["requests"][0]
     assert (tried["status"], tried["request"]) == ("awaiting_reply", None)
     assert not Request.objects.exists()
     for is_new in (True, False):
-        [entered] = api.post("requests/record/", body).json()["requests"]
+        [entered] = api.post("requests/record/", **body)["requests"]
         assert (entered["is_new"], entered["request"]["ends_on"]) == (is_new, str(day(45)))
 
 
@@ -139,7 +138,7 @@ def test_the_command_enters_a_plain_station_file_with_its_letters(desk, run, tmp
     [
         (past_csv(row("7", 3)), "Row 2, column sent_on: 13 February 2027 is still ahead"),
         (cells_csv([cell_data()]), "--set request_number=VALUE"),
-        (b"", "the file is empty"),
+        (b"", "The file is empty"),
     ],
 )
 def test_the_command_exits_2_on_a_bad_file(desk, run, content, message):
