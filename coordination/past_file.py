@@ -43,6 +43,7 @@ PAST_FIELDS = (
           "outcome date|reply date|replied on|answer date|answered on|atbildes datums|"
           "vastuse kuupäev"),
     Field("conditions", "Conditions", "condition|nosacījumi|tingimused"),
+    Field("extended_to", "Agreed last day", "extended until|extension"),
     Field("request_by", "Whose request", "requested by|whose request"),
     Field("letters", "Letters", "letter files|vēstules|kirjad"),
 )
@@ -54,6 +55,7 @@ _GUIDE = {
     "outcome": ("agreed, conditional, refused, under discussion, withdrawn or deemed", "agreed"),
     "outcome_on": ("The day of the reply or of the withdrawal", "2025-04-02"),
     "conditions": ("Values or words. With a refusal, its reason", "eirp_dbm=57; azimuth_deg=200"),
+    "extended_to": ("The last day, if both Parties agreed on a later one", ""),
     "request_by": ("ours or theirs. If empty, it follows from where the sites are", "ours"),
     "letters": ("The names of the letters' files, with ; between them", "request.pdf; reply.pdf"),
 }
@@ -85,6 +87,7 @@ class PastRow:
     number: str
     sent_on: date
     reminded_on: date | None
+    extended_to: date | None
     decision: Decision
     outcome_on: date | None
     direction: Direction | None
@@ -129,6 +132,7 @@ class _PastColumns:
         self._numbers = table.words("request_number", _number)
         self._sent = table.dates("sent_on")
         self._reminded = table.dates("reminded_on")
+        self._extended = table.dates("extended_to")
         self._outcome_days = table.dates("outcome_on")
         self._directions = table.words("request_by", _WHOSE)
         self._letters = table.words("letters", _file_names)
@@ -150,6 +154,7 @@ class _PastColumns:
             number=number,
             sent_on=sent_on,
             reminded_on=self._reminded[index],
+            extended_to=self._extended[index],
             decision=self._decisions[index],
             outcome_on=self._outcome_days[index],
             direction=self._directions[index],

@@ -60,6 +60,9 @@ class PastRequestForm(forms.Form):
         required=False,
     )
     reminded_on = forms.DateField(label=_("Day of the reminder"), widget=DateInput, required=False)
+    extended_to = forms.DateField(
+        label=_("Last day, if it was extended"), widget=DateInput, required=False
+    )
     outcome = forms.ChoiceField(
         label=_("Outcome"),
         help_text=_("If it differs from cell to cell, record it on the request's page afterwards."),

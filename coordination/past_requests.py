@@ -121,6 +121,7 @@ def _request(rows: list[PastRow], setting: Setting, found: Findings) -> PastRequ
     errors = len(found.errors)
     sent_on = _shared(rows, "sent_on", lambda row: row.sent_on, found)
     reminded_on = _shared(rows, "reminded_on", lambda row: row.reminded_on, found)
+    extended_to = _shared(rows, "extended_to", lambda row: row.extended_to, found)
     direction = _direction(rows, setting, found)
     for row in rows:
         _check_order(row, setting.today, found)
@@ -134,6 +135,10 @@ def _request(rows: list[PastRow], setting: Setting, found: Findings) -> PastRequ
         time_zone=arrangement.time_zone,
         reminded_on=reminded_on,
     )
+    if extended_to and extended_to <= clock.ends_on:
+        cause = f"an extension must end after the ordinary last day, {written(clock.ends_on)}"
+        found.error(next(row for row in rows if row.extended_to), "extended_to", cause)
+    clock = replace(clock, extended_to=extended_to)
     # The strict reading never opens a period again that has ended with no reminder.
     if setting.strict_reading and direction == Direction.OUTGOING:
         clock = replace(clock, strict=bool(reminded_on) or setting.today <= clock.ends_on)
@@ -188,6 +193,8 @@ def _check_order(row: PastRow, today: date, found: Findings) -> None:
             found.error(row, column, f"{written(day)} is still ahead")
         elif day and day < row.sent_on:
             found.error(row, column, f"{written(day)} is before day 0, {written(row.sent_on)}")
+    if row.extended_to and row.extended_to.year > today.year + 10:
+        found.error(row, "extended_to", "check the year")
     if row.outcome_on and row.decision.outcome == Outcome.UNANSWERED:
         found.error(row, "outcome", "the row has a day of the outcome, but no outcome")
 

@@ -32,8 +32,8 @@ def command(
     """Enter requests that were sent or received before. Nobody is mailed about the past.
 
     FILE is a station file with the columns request_number and sent_on, and optionally reminded_on,
-    outcome, outcome_on, conditions, request_by and letters. Rows with one number are one request.
-    The references are printed, and the details go to standard error.
+    outcome, outcome_on, conditions, extended_to, request_by and letters. Rows with one number are
+    one request. The references are printed, and the details go to standard error.
     """
     if dry_run and patterns:
         raise BadInput("--patterns adds to the library, so it cannot go with --dry-run.")

@@ -112,7 +112,7 @@ def _create(past: PastRequest, reference: str) -> Request:
     )
     adopt(request, past.arrangement)
     request.save()
-    enter(request, Kind.RECEIVED, day=past.clock.received_on, step=STEP)
+    enter(request, Kind.RECEIVED, day=past.clock.received_on)
     request.received_on = past.clock.received_on
     return request
 
@@ -155,6 +155,10 @@ def _enter(
     )
     log(request, "recorded", text, actor, effective_on=clock.received_on)
     entries = [entry_of(Kind.STRICT_READING)] if clock.strict else []
+    if clock.extended_to:
+        text = f"Extended by agreement to {written(clock.extended_to)}."
+        log(request, "extended", text, actor)
+        entries.append(entry_of(Kind.EXTENSION, actor, day=clock.extended_to, step=STEP))
     if clock.reminded_on:
         entries.append(entry_of(Kind.REMINDED, actor, day=clock.reminded_on, step=STEP))
         log(

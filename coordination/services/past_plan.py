@@ -100,7 +100,8 @@ def _differences(past: PastRequest, request: Request) -> Iterator[tuple[PastRow,
 
     So the file still changes nothing after a reminder has gone or a reply has been recorded.
     """
-    first, entered = past.rows[0], list(request.entries.filter(step=STEP))
+    first = past.rows[0]
+    entered = list(request.entries.filter(Q(step=STEP) | Q(kind=Kind.RECEIVED)))
     days = {each.kind: each.day for each in entered}
     if past.clock.received_on not in (request.received_on, days.get(Kind.RECEIVED)):
         yield first, "sent_on", f"with day 0 {request.received_on or 'not yet set'}"
@@ -108,6 +109,8 @@ def _differences(past: PastRequest, request: Request) -> Iterator[tuple[PastRow,
     if past.clock.reminded_on not in (request.reminded_on, days.get(Kind.REMINDED)):
         on = request.reminded_on
         yield first, "reminded_on", f"with a reminder on {on}" if on else "with no reminder"
+    if past.clock.extended_to not in (request.extended_to, days.get(Kind.EXTENSION)):
+        yield first, "extended_to", f"with the last day {request.ends_on}"
     outcomes = {it.assignment_id: (it.decision, it.day) for it in entered if it.outcome}
     left = list(request.assignments.filter(data__isnull=False).defer("result", "neighbours"))
     for row in past.rows:

@@ -244,6 +244,23 @@ def test_an_extension_makes_a_past_request_run_again(desk):
     assert (len(desk.letters("Reminder")), alerts()) == (1, [])
 
 
+def test_an_extension_in_the_file_moves_the_reminder_and_the_deeming(desk):
+    running, over = record(
+        row("1", -300, "A", extended_to=30), row("2", -200, "B", extended_to=-9, outcome="deemed")
+    )
+    assert (running.reminder_on, running.ends_on, running.hold) == (day(10), day(30), "")
+    assert over.assignments.get().outcome_on == day(-9)
+
+
+def test_retracting_a_past_reminder_leaves_the_rest_and_makes_the_reminder_due(desk):
+    [request] = record(row("1", -50, reminded_on=-5, extended_to=16))
+    reminder = request.entries.get(kind="reminded").pk
+    retract(request=request, entries=[reminder], reason="It never went.", actor=OFFICER)
+    desk.sweep()
+    assert (fresh(request).received_on, fresh(request).ends_on) == (day(-50), day(16))
+    assert len(desk.letters("Reminder")) == 1
+
+
 def test_a_past_request_can_be_withdrawn_modified_and_sent_again(desk):
     old, lost = record(
         *(row("1", -300, name, outcome="deemed") for name in "AB"), row("2", -10, "C")
@@ -286,6 +303,7 @@ def test_an_itu_notice_is_entered_with_values_for_the_whole_file(desk):
         (row("2", -9, reminded_on=-10), "reminded_on", "is before day 0"),
         (row("2", -9, outcome="agreed", outcome_on=-10), "outcome_on", "is before day 0"),
         (row("2", -9, outcome="agreed", outcome_on=1), "outcome_on", "still ahead"),
+        (row("2", -9, extended_to=56), "extended_to", "after the ordinary last day"),
         (row("2", -9, outcome_on=-1), "outcome", "no outcome"),
         (row("2", -9, outcome="agreed?"), "outcome", "is not one of"),
         (row("2", -65, outcome="deemed"), "outcome", "before the last day"),

@@ -17,7 +17,7 @@ def row(number, sent_on, cell="A", **values):
     """`cell` is a name or CellData. A day is a date, or a day number of the desk."""
     own = {name: values.pop(name, "") for name in _COLUMNS}
     own |= {"request_number": number, "sent_on": sent_on}
-    for name in ("sent_on", "reminded_on", "outcome_on"):
+    for name in ("sent_on", "reminded_on", "outcome_on", "extended_to"):
         own[name] = day(own[name]) if isinstance(own[name], int) else own[name]
     own = {name: str(each) if isinstance(each, date) else each for name, each in own.items()}
     data = cell_data(cell=cell, **values) if isinstance(cell, str) else cell
