@@ -61,7 +61,8 @@ def plan_register(requests: Sequence[PastRequest], found: Findings) -> RegisterP
         found.error(stating[problem.index], problem.column, problem.cause)
     for cell in comparison.new:
         _warn_of_namesake(latest[name_of(cell)], found)
-    differing, comparison.changed, kept = comparison.changed, [], []
+    kept: list[Change] = []
+    differing, comparison.changed = comparison.changed, []
     for change in differing:
         is_newer = _replaces_stored(latest[name_of(change.after)], change.cell_id)
         (comparison.changed if is_newer else kept).append(change)
