@@ -22,7 +22,7 @@ def test_an_operators_workbook_goes_through_questions_and_preview_to_verdicts(pa
     assert_usable(page)
     page.get_by_role("button", name="Save and check 1 cell").click()
 
-    page.get_by_role("cell", name="Needs coordination").wait_for()
+    page.get_by_role("cell", name="Needs a request").wait_for()
     assert_usable(page)
     assert Cell.objects.get().eirp_dbm == 60
     page.get_by_role("button", name="Draft a request").click()
