@@ -1,6 +1,7 @@
 """Finding requests, for the list, the search box and the API."""
 
 import django_filters
+from django import forms
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -24,6 +25,7 @@ def _owners() -> list[tuple[str, object]]:
     """Also those who have left, so that their requests can be found and handed over."""
     users = User.objects.filter(Exists(Request.objects.filter(owner=OuterRef("pk"))) | _MAY_OWN)
     return [
+        ("", _("Anyone")),
         ("none", _("Nobody")),
         *((each.email, each) for each in users.order_by("name", "email")),
     ]
@@ -38,7 +40,8 @@ class RequestFilter(django_filters.FilterSet):
         empty_label=_("Any"),
         method="by_status",
     )
-    owner = django_filters.ChoiceFilter(choices=_owners, empty_label=_("Anyone"), method="by_owner")
+    # Only the page lists the choices. The API's schema is made before there is a database.
+    owner = django_filters.CharFilter(widget=forms.Select(choices=_owners), method="by_owner")
     year = django_filters.NumberFilter(
         label=_("Year of day 0"),
         field_name="received_on",

@@ -120,7 +120,7 @@ def _later_edits(touched: list[int], saving: Event) -> Iterator[str]:
     edits = Event.objects.filter(pk__gt=saving.pk, action="cell_changed").order_by("pk")
     for subject, before in edits.values_list("subject", "before").iterator():
         if subject in ids:
-            as_saved[ids[subject]] = before | as_saved.get(ids[subject], {})
+            as_saved[ids[subject]] = (before or {}) | as_saved.get(ids[subject], {})
     edited = [
         data.cell
         for batch in batches(list(as_saved))
