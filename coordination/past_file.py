@@ -1,5 +1,6 @@
 """A file of past requests: a station file with a few more columns."""
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -185,7 +186,7 @@ def _text(value: Value, longest: int) -> str:
     text = plain_text(value)
     if len(text) > longest:
         raise ValueError(f"{quoted(text)} is longer than {longest} characters")
-    if not "".join(text.split()).isprintable():
+    if any(unicodedata.category(each) in ("Cc", "Cs") for each in "".join(text.split())):
         raise ValueError(f"{quoted(text)} holds a control character")
     return text
 

@@ -298,6 +298,7 @@ def test_an_itu_notice_is_entered_with_values_for_the_whole_file(desk):
         (row("2", 1), "sent_on", "11 February 2027 is still ahead"),
         (row("2", ""), "sent_on", "a value is required"),
         (row("", -9), "request_number", "a value is required"),
+        (row("2", -9, outcome="refused", conditions="\x1b[1m"), "conditions", "control char"),
         (row("2" * 61, -9), "request_number", "longer than 60"),
         (row("2", date(2024, 9, 19)), "sent_on", "no arrangement was in force"),
         (row("2", -9, reminded_on=-10), "reminded_on", "is before day 0"),
