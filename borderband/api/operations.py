@@ -1,7 +1,7 @@
 """An operation is a function with a role, and the shapes of what it takes and gives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from django import forms
@@ -54,11 +54,16 @@ class Operation:
     gives: Shape | str | None  # a text is the media type of a download
     paged: bool
     status: int
+    fixed_name: str = ""
 
     @property
     def name(self) -> str:
-        """Such as "cells_add". Generated clients name their methods by it, so it never changes."""
-        return f"{self.work.__module__.rpartition('.')[2]}_{self.work.__name__}"
+        """Its id in the schema, such as "cells_add". Generated clients name their methods by it."""
+        return self.fixed_name or f"{self.work.__module__.rpartition('.')[2]}_{self.work.__name__}"
+
+    def named(self, name: str) -> "Operation":
+        """Fix the id, so that renaming or moving the function breaks no client."""
+        return replace(self, fixed_name=name)
 
     def query_forms(self, given: QueryDict) -> list[forms.BaseForm]:
         return [*([self.query(given)] if self.query else []), *([Paging(given)] * self.paged)]
