@@ -41,7 +41,10 @@ class RequestFilter(django_filters.FilterSet):
         method="by_status",
     )
     # Only the page lists the choices. The API's schema is made before there is a database.
-    owner = django_filters.CharFilter(widget=forms.Select(choices=_owners), method="by_owner")
+    owner = django_filters.CharFilter(
+        widget=forms.Select(choices=_owners),  # type: ignore[arg-type]
+        method="by_owner",
+    )
     year = django_filters.NumberFilter(
         label=_("Year of day 0"),
         field_name="received_on",
