@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from arrangements.cells import CellData
@@ -23,12 +23,16 @@ from stations.services.staleness import notice_changes
 from stations.status import CellStatus
 
 MOST_LISTED = 25
+# A coordinated cell stays so, whatever its levels become. One not yet checked may be free.
+_PERHAPS_FREE = CellStatus.FREE, CellStatus.CHECKING
 
 
 def basis_of_our_side() -> str:
     """Changes when a cell of ours does, or anything that checks depend on."""
-    register = _ours().aggregate(Count("pk"), Max("pk"), Sum("pk"), Sum("revision"))
-    return hashlib.sha256(repr((register, notice_changes().digests)).encode()).hexdigest()[:16]
+    digests = notice_changes().digests
+    free = Sum("pk", filter=Q(status__in=_PERHAPS_FREE))  # an acceptance changes no revision
+    register = _ours().aggregate(Count("pk"), Sum("pk"), Sum("revision"), free=free)
+    return hashlib.sha256(repr((register, digests)).encode()).hexdigest()[:16]
 
 
 def _ours() -> QuerySet[Cell]:
@@ -44,9 +48,7 @@ class OurSide:
         rows = list(with_data(_ours().order_by("pk"), "pk", "status"))
         self._ours = OurCells([row[0] for row in rows], context)
         self._ids = [row[1] for row in rows]
-        # A coordinated cell stays so, whatever its levels become. One not yet checked may be free.
-        perhaps_free = CellStatus.FREE, CellStatus.CHECKING
-        self._perhaps_free = {number for number, row in enumerate(rows) if row[2] in perhaps_free}
+        self._perhaps_free = {number for number, row in enumerate(rows) if row[2] in _PERHAPS_FREE}
         self._by_pci: dict[int | None, list[int]] = {}
         for number, cell in enumerate(self._ours.cells):
             self._by_pci.setdefault(cell.pci, []).append(number)

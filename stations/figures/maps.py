@@ -14,7 +14,14 @@ from arrangements.reach import Contour
 from arrangements.results import CheckResult
 from stations.figures._sheet import BLUE, RED, Legend
 from stations.figures.chart import Chart, Position
-from stations.figures.scenery import BANDS, REACH_EDGE, SHADES, frame_of, runs_by_margin
+from stations.figures.scenery import (
+    BANDS,
+    REACH_EDGE,
+    SHADES,
+    frame_of,
+    over_the_level,
+    runs_by_margin,
+)
 
 _MOST_SITE_NAMES = 20
 _APART_PT = 10
@@ -57,10 +64,10 @@ def margin_map(
     """The lines that were tested, coloured by margin, over the contours of the cell's reach."""
     site = cell.longitude, cell.latitude
     worst = [(test.longitude, test.latitude) for test in result.tests]
-    frame = frame_of(cell, arrangement, [contour.shape for contour in contours])
+    runs = runs_by_margin(line_fields, arrangement, result.country) if result.country else []
+    frame = frame_of(cell, arrangement, over_the_level(contours, runs))
     chart = Chart([site, *worst], arrangement, height_pt=220, least_km=2, frame=frame)
     shades = _draw_contours(chart, contours)
-    runs = runs_by_margin(line_fields, arrangement, result.country) if result.country else []
     for band in reversed(BANDS):
         lines = shapely.MultiLineString(
             [shapely.linestrings(path) for each, path in runs if each is band]

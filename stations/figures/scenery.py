@@ -15,6 +15,7 @@ from arrangements.cells import CellData
 from arrangements.explain import LineField, Stretch
 from arrangements.geography import Geography, LinePart, Town
 from arrangements.land import polygons_of
+from arrangements.reach import Contour
 from radio.arrays import Floats
 
 KM_PER_DEGREE = 111.2
@@ -73,6 +74,14 @@ def frame_of(cell: CellData, arrangement: Arrangement, shown: Sequence[BaseGeome
     corners = np.reshape([shape.bounds for shape in shown if not shape.is_empty], (-1, 2))
     site = cell.longitude, cell.latitude
     return np.vstack([site, at_border - around, at_border + around, corners])
+
+
+def over_the_level(
+    contours: Sequence[Contour], runs: Sequence[tuple[Band, Floats]]
+) -> list[BaseGeometry]:
+    """The reach, and the stretches of the tested lines that fail."""
+    failing = [shapely.LineString(path) for band, path in runs if band.from_db < 0]
+    return [*(contour.shape for contour in contours[:1]), *failing]
 
 
 def runs_by_margin(

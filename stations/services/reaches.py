@@ -54,7 +54,10 @@ class ReachJob:
 
     @property
     def is_done(self) -> bool:
-        return bool(_store().has_key(self.key))
+        try:
+            return bool(_store().has_key(self.key))
+        except Exception:  # `kept` reports it
+            return False
 
     def reach(self) -> Reach | None:
         """None for a cell that is out of scope. Raises `CheckError` as a check does."""

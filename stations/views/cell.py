@@ -21,7 +21,7 @@ from office.access import Role, actor_of, requires
 from office.pdf import data_url
 from office.services.history import history_of
 from stations.figures import field_plot, path_plot
-from stations.figures.scenery import frame_of, runs_by_margin
+from stations.figures.scenery import frame_of, over_the_level, runs_by_margin
 from stations.files.validation import validate_cell
 from stations.forms.cells import TryForm
 from stations.maps import Line, Map, Point, cell_point, extent_of, shows_map
@@ -179,7 +179,7 @@ def _margin_map(
         label=_("The tested lines, coloured by margin"),
         points=[site, *worst],
         contours=contours,
-        extent=extent_of(frame_of(cell.data, arrangement, [each.shape for each in contours])),
+        extent=extent_of(frame_of(cell.data, arrangement, over_the_level(contours, runs))),
         lines=[
             Line(path[:, ::-1].round(6).tolist(), band.label, band.colour, 4 / 3 * band.width_pt)
             for band, path in runs
