@@ -41,11 +41,23 @@ def _level(row: Table, top: Table) -> Level:
     if "technologies" in row and not level.technologies:
         row.fail("technologies", "name at least one, or leave the key out to mean all")
     if level.regime and "synchronised" not in top:
-        row.fail("regime", "the file has no [synchronised], so no cell has a regime")
+        row.note(
+            "regime",
+            "the file has no [synchronised], so no cell has a regime",
+            plain="this needs an agreed frame. Enter the frame above, or choose Any",
+        )
     if level.pci != "any" and "pci" not in top:
-        row.fail("pci", "the file has no [pci], so no PCI is preferential")
+        row.note(
+            "pci",
+            "the file has no [pci], so no PCI is preferential",
+            plain="this needs PCI sets. Enter them above, or choose Any",
+        )
     if level.inside_km and level.line == "border":
-        row.fail("inside_km", 'this is for a row with line = "inside"')
+        row.note(
+            "inside_km",
+            'this is for a row with line = "inside"',
+            plain="a level at the border has no distance. Clear this, or choose the inside line",
+        )
     return level
 
 

@@ -46,9 +46,16 @@ def load(folder: Path, base: Arrangement | None = None) -> Arrangement:
     A file with no `[geometry]` has all that of `base`, or else that of the shipped arrangement.
     """
     arrangement = read(folder, base)
-    arrangement.geography.validate()
-    arrangement.geography.require_inside_lines(arrangement.inside_lines_km)
+    validate_geography(arrangement)
     return arrangement
+
+
+def validate_geography(arrangement: Arrangement, known: Arrangement | None = None) -> None:
+    """Equal files and lines share one geography, so that of `known` is not validated again."""
+    geography = arrangement.geography
+    if known is None or geography is not known.geography:
+        geography.validate()
+    geography.require_inside_lines(arrangement.inside_lines_km)
 
 
 @cache
@@ -60,16 +67,25 @@ def shipped() -> Arrangement:
 def read(folder: Path, base: Arrangement | None = None) -> Arrangement:
     """As `load`, for files that were validated before: the geometry is parsed on first use."""
     top = _open(folder / FILE_NAME)
+    with top.judging():
+        arrangement = _arrangement(top, folder, base)
+    top.refuse_unread()
+    require_every_case(top, arrangement)
+    return arrangement
+
+
+def _arrangement(top: Table, folder: Path, base: Arrangement | None) -> Arrangement:
     ranges_mhz = top.spans("band_mhz", *_P1546_MHZ)
     if not ranges_mhz:
-        top.fail("band_mhz", "give the band's edges, such as [2300, 2390]")
+        top.note("band_mhz", "give the band's edges, such as [2300, 2390]")
+        ranges_mhz = (_P1546_MHZ,)
     band_mhz = ranges_mhz[0][0], ranges_mhz[-1][1]
     duplex: Any = top.choice("duplex", ("TDD", "FDD")) if "duplex" in top else "TDD"
     pci = _pci_plan(top.table("pci")) if "pci" in top else None
     synchronised = _synchronisation(top, duplex, band_mhz)
     geo_files, credits = _geometry(top, folder, base)
     prediction = _prediction(top.table("prediction"), has_sea=geo_files.sea is not None)
-    arrangement = Arrangement(
+    return Arrangement(
         key=_identifier(top, "key"),
         version=_identifier(top, "version"),
         title=top.text("title"),
@@ -96,9 +112,6 @@ def read(folder: Path, base: Arrangement | None = None) -> Arrangement:
         geo_files=geo_files,
         doubts=_doubts(top.table("doubts")) if "doubts" in top else DoubtLimits(),
     )
-    top.refuse_unread()
-    require_every_case(top, arrangement)
-    return arrangement
 
 
 def _open(path: Path) -> Table:
@@ -115,7 +128,7 @@ def _open(path: Path) -> Table:
 def _identifier(top: Table, key: str) -> str:
     value = top.text(key)
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,39}", value):
-        top.fail(key, "use up to 40 letters, digits, dots, hyphens and underscores")
+        top.note(key, "use up to 40 letters, digits, dots, hyphens and underscores")
     return value
 
 
@@ -124,9 +137,11 @@ def _last_day(top: Table) -> date | None:
         return None
     last_day = top.day("in_force_until")
     if last_day < top.day("in_force_from"):
-        top.fail("in_force_until", f"{last_day} is before in_force_from")
+        cause = f"{last_day} is before in_force_from"
+        top.note("in_force_until", cause, plain="this is before the first day")
     if last_day == date.max:
-        top.fail("in_force_until", "leave this key out if the arrangement has no last day")
+        cause = "leave this key out if the arrangement has no last day"
+        top.note("in_force_until", cause, plain="leave this empty if there is no last day")
     return last_day
 
 
@@ -135,14 +150,14 @@ def _time_zone(top: Table) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        top.fail("time_zone", f"{name!r} is not a time zone such as Europe/Riga")
+        top.note("time_zone", f"{name!r} is not a time zone such as Europe/Riga")
     return name
 
 
 def _pci_plan(table: Table) -> PciPlan:
     sets = table.texts("sets")
     if not sets:
-        table.fail("sets", "name at least one set")
+        table.note("sets", "name at least one set")
     highest = table.table("highest")
     # The sets may also share out the scrambling codes of UMTS.
     numbered = ("UMTS", *_WITH_PCI) if "UMTS" in highest else _WITH_PCI
@@ -160,9 +175,11 @@ def _parties(top: Table, pci: PciPlan | None, ranges_mhz: tuple[Span, ...]) -> d
         top.fail("parties", f"an arrangement has two Parties, not {len(tables.names)}")
     first, second = (_party(tables, code, pci, ranges_mhz) for code in tables.names)
     if shared := sorted(set(first.pci_sets) & set(second.pci_sets)):
-        top.fail("parties", f"PCI set {shared[0]} is preferential to both Parties")
+        cause = f"PCI set {shared[0]} is preferential to both Parties"
+        tables.note(f"{second.code}.pci_sets", cause)
     if both := spans.overlap(first.blocks_mhz, second.blocks_mhz):
-        top.fail("parties", f"{spans.in_words([both])} is preferential to both Parties")
+        cause = f"{spans.in_words([both])} is preferential to both Parties"
+        tables.note(f"{second.code}.blocks_mhz", cause)
     if first.territory == second.territory:
         top.fail("parties", f"both Parties have the territory {first.territory}")
     return {first.code: first, second.code: second}
@@ -172,7 +189,8 @@ def _party(tables: Table, code: str, pci: PciPlan | None, ranges_mhz: tuple[Span
     if not re.fullmatch(r"[A-Z]{1,3}", code):
         tables.fail(code, "a Party's code is its ITU symbol, up to three capital letters")
     table = tables.table(code)
-    sets = table.texts("pci_sets", pci.sets if pci else None) if "pci_sets" in table else ()
+    known_sets = pci.sets if pci and pci.sets else None
+    sets = table.texts("pci_sets", known_sets) if "pci_sets" in table else ()
     if sets and not pci:
         table.fail("pci_sets", "the file has no [pci] that defines these sets")
     blocks_mhz = table.spans("blocks_mhz", *_P1546_MHZ) if "blocks_mhz" in table else ()
@@ -191,7 +209,7 @@ def _party(tables: Table, code: str, pci: PciPlan | None, ranges_mhz: tuple[Span
 def _require_in_band(table: Table, key: str, block: Span, ranges_mhz: tuple[Span, ...]) -> None:
     if not spans.holds(ranges_mhz, block):
         cause = f"{spans.in_words([block])} is not inside the band, {spans.in_words(ranges_mhz)}"
-        table.fail(key, cause)
+        table.note(key, cause)
 
 
 def _periods(table: Table) -> Periods:
@@ -208,7 +226,8 @@ def _synchronisation(top: Table, duplex: str, band_mhz: Span) -> Synchronisation
     if "synchronised" not in top:
         return None
     if duplex == "FDD":
-        top.fail("synchronised", "an FDD band has no frame to synchronise; leave this table out")
+        cause = "an FDD band has no frame to synchronise"
+        top.note("synchronised", f"{cause}; leave this table out", plain=cause)
     table = top.table("synchronised")
     return Synchronisation(
         technologies=table.texts("technologies", _WITH_PCI),

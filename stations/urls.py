@@ -3,6 +3,7 @@ from django.urls import include, path
 from stations.views import (
     actions,
     agreed,
+    arrangement_entry,
     base_map,
     cell,
     decisions,
@@ -65,6 +66,7 @@ urlpatterns = [
     path("imports/<int:pk>/findings/", imports.findings, name="import_findings"),
     path("imports/<int:pk>/discard/", imports.discard, name="import_discard"),
     # These pages about the rules need the register, and so cannot live in the packages below.
+    path("arrangement/enter/", arrangement_entry.enter, name="enter_arrangement"),
     path("arrangement/load/", revisions.load, name="load_version"),
     path("arrangement/load/border/", revisions.load_border, name="load_border"),
     path("arrangement/load/shipped/", revisions.load_shipped, name="load_shipped"),

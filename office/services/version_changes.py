@@ -73,8 +73,9 @@ def flattened(values: dict[str, Any], prefix: str = "") -> dict[str, str]:
             flat |= flattened(value, f"{prefix}{name}.")
         elif isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
             for row in value:
-                named = (_LEVEL_CASE[k].format(_text(row[k])) for k in _LEVEL_CASE if k in row)
-                case = ", ".join(named)
+                # A condition of "any" is the same as none.
+                stated = (key for key in _LEVEL_CASE if row.get(key, "any") != "any")
+                case = ", ".join(_LEVEL_CASE[key].format(_text(row[key])) for key in stated)
                 flat |= flattened(row, f"{prefix}{name} ({case}): ")
         else:
             flat[prefix + name] = _text(value)

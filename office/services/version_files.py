@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 from arrangements.arrangement import Arrangement
 from arrangements.geofiles import GeoFile
@@ -67,6 +68,19 @@ def arrangement_of(version: ArrangementVersion) -> Arrangement:
         with folder_of(stored_files(version)) as folder:
             _by_digest[version.digest] = read(folder)
     return _by_digest[version.digest]
+
+
+@contextmanager
+def on_trial(arrangement: Arrangement) -> Iterator[ArrangementVersion]:
+    """A version that is never saved, to see how it would stand among the others."""
+    digest = uuid4().hex
+    _by_digest[digest] = arrangement
+    try:
+        yield ArrangementVersion(
+            key=arrangement.key, in_force_from=arrangement.in_force_from, digest=digest
+        )
+    finally:
+        del _by_digest[digest]
 
 
 @contextmanager

@@ -12,21 +12,30 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement, ArrangementError
-from arrangements.loading import FILE_NAME, read, shipped
+from arrangements.loading import FILE_NAME, read, shipped, validate_geography
 from office import inputs
 from office.access import Actor, Role
 from office.errors import Refused
 from office.inputs import Upload
 from office.models import ArrangementVersion
-from office.models.versions import arrangement_subject
+from office.models.versions import VersionState, arrangement_subject
 from office.services import version_files
 from office.services.history import record
 from office.services.version_changes import flattened
 from office.services.version_files import Files, arrangement_of
-from office.services.version_steps import check_place, refuse_shared_bands
+from office.services.version_steps import check_place, discard_version, refuse_shared_bands
 from office.services.versions import Term, terms
 
 _NAME = re.compile(r"\w[\w .,()+-]{0,79}")
+LONGEST_TEXT = 1000
+
+
+class FaultyArrangement(Refused):
+    """The loader's refusal. `faults` has each fault by its key in the file."""
+
+    def __init__(self, error: ArrangementError) -> None:
+        super().__init__(str(error))
+        self.faults = error.faults
 
 
 def load_version(*, uploads: Sequence[Upload], note: str = "", actor: Actor) -> ArrangementVersion:
@@ -52,6 +61,37 @@ def load_version(*, uploads: Sequence[Upload], note: str = "", actor: Actor) -> 
         raise Refused(
             str(refusal), field="note" if refusal.field == "note" else "uploads"
         ) from None
+
+
+def check_entered(*, toml: bytes, source: ArrangementVersion | None, actor: Actor) -> Arrangement:
+    """Judges what the form wrote as loading would, and saves nothing.
+
+    `source` is the version that the form started from, if any.
+    """
+    actor.require(Role.ENGINEER)
+    return _judged(_entered_files(toml, source))[0]
+
+
+@transaction.atomic
+def load_entered(
+    *, toml: bytes, source: ArrangementVersion | None, actor: Actor
+) -> ArrangementVersion:
+    """Loads what the form wrote. If the form started from a draft, this one replaces it."""
+    actor.require(Role.ADMINISTRATOR)
+    draft = _draft(_entered_files(toml, source), "", actor)
+    if source and source.state == VersionState.DRAFT:
+        discard_version(version=source, revision=source.revision, actor=actor)
+    return draft
+
+
+def _entered_files(toml: bytes, source: ArrangementVersion | None) -> Files:
+    """A version's geometry goes with it into its revision."""
+    key = _key_in(toml)
+    if key in terms() and not (source and source.key == key):
+        # Loading would take it for a revision, and replace the other band's levels.
+        text = _("Another arrangement has this code. Give this one a code of its own.")
+        raise Refused(text, field="key")
+    return {**(version_files.stored_files(source) if source else {}), FILE_NAME: toml}
 
 
 def load_border(
@@ -118,6 +158,22 @@ def _in_the_users_terms(refusal: Refused, given: dict[str, Upload | None]) -> Re
 
 def _draft(given: Files, note: str, actor: Actor) -> ArrangementVersion:
     note = inputs.paragraph(note, "note")
+    arrangement, lender = _judged(given)
+    files = version_files.files_of(arrangement, _with_geometry(given[FILE_NAME], lender))
+    for name in sorted(given.keys() - files.keys()):
+        raise Refused(_("%s is not named under [geometry], so it would not be used.") % name)
+    text = f"Version {arrangement.version} loaded, not yet confirmed."
+    if lent := sorted(files.keys() - given.keys()):
+        text += f" Taken over from {lender}: {', '.join(lent)}."
+    base = lender if lender.key == arrangement.key else None
+    with transaction.atomic():
+        draft = version_files.keep(arrangement, files, base=base, note=note)
+        record(subject=arrangement_subject(draft.key), action="loaded", text=text, actor=actor)
+    return draft
+
+
+def _judged(given: Files) -> tuple[Arrangement, ArrangementVersion]:
+    """The arrangement in these files, and the version that lends it the geometry they lack."""
     by_key = terms()
     own = by_key.get(_key_in(given[FILE_NAME]))
     # A further arrangement starts from the border that the first one has today.
@@ -126,25 +182,14 @@ def _draft(given: Files, note: str, actor: Actor) -> ArrangementVersion:
     try:
         with version_files.folder_of(given) as folder:
             arrangement = read(folder, arrangement_of(lender))
-        # Equal files and lines share one geography, which was validated when it came.
-        if arrangement.geography is not arrangement_of(lender).geography:
-            arrangement.geography.validate()
-        arrangement.geography.require_inside_lines(arrangement.inside_lines_km)
+        validate_geography(arrangement, known=arrangement_of(lender))
     except ArrangementError as error:
-        raise Refused(str(error)) from None
-    files = version_files.files_of(arrangement, _with_geometry(given[FILE_NAME], lender))
-    for name in sorted(given.keys() - files.keys()):
-        raise Refused(_("%s is not named under [geometry], so it would not be used.") % name)
+        raise FaultyArrangement(error) from None
     check_place(arrangement)
-    text = f"Version {arrangement.version} loaded, not yet confirmed."
-    if lent := sorted(files.keys() - given.keys()):
-        text += f" Taken over from {lender}: {', '.join(lent)}."
-    with transaction.atomic():
-        draft = version_files.keep(arrangement, files, base=lender if own else None, note=note)
-        term = Term([*own.versions, draft], own.cancelled_from) if own else Term([draft], None)
-        refuse_shared_bands(by_key | {draft.key: term})
-        record(subject=arrangement_subject(draft.key), action="loaded", text=text, actor=actor)
-    return draft
+    with version_files.on_trial(arrangement) as trial:
+        term = Term([*own.versions, trial], own.cancelled_from) if own else Term([trial], None)
+        refuse_shared_bands(by_key | {trial.key: term})
+    return arrangement, lender
 
 
 def _with_geometry(toml: bytes, lender: ArrangementVersion) -> bytes:
@@ -165,7 +210,7 @@ def _key_in(toml: bytes) -> str:
         return ""
     for name, value in settings.items():
         try:
-            inputs.paragraph(value, "uploads", longest=1000)
+            inputs.paragraph(value, "uploads", longest=LONGEST_TEXT)
         except Refused as refusal:
             raise Refused(f"{FILE_NAME}, {name}: {refusal}") from None
     return str(values.get("key", "")).strip()

@@ -166,9 +166,8 @@ def refuse_shared_bands(by_key: dict[str, versions.Term]) -> None:
                     "last day."
                 )
                 titles = {"lower": lower.title, "upper": upper.title}
-                raise Refused(
-                    text % {"day": written(day), "a": lower.key, "b": upper.key, **titles}
-                )
+                text %= {"day": written(day), "a": lower.key, "b": upper.key, **titles}
+                raise Refused(text, field="band_mhz")
 
 
 def _check_notice(rules: Arrangement, by_party: str, notified_on: date, effective_on: date) -> None:

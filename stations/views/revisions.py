@@ -18,7 +18,9 @@ from office.models.versions import ArrangementVersion, Flip, Preview
 from office.rendering import ReasonForm, RevisionForm, posted, refusals_on
 from office.services import version_loading, version_steps
 from office.services.version_changes import border_shift_of, changes_of
+from office.services.version_files import arrangement_of
 from office.services.versions import page_of, terms
+from office.views.cell_tests import cell_tests
 from office.views.steps import step_page
 from office.views.versions import status_of
 from stations.forms.revisions import BorderForm, VersionForm
@@ -79,6 +81,7 @@ def version(request: HttpRequest, pk: int) -> HttpResponse:
         "rules_url": page_of(shown),
         "today": timezone.localdate(),
         "changes": changes_of(shown),
+        "cell_tests": cell_tests(arrangement_of(shown)),
         "shift": border_shift_of(shown),
         "files": shown.files.order_by("pk"),
         "preview": preview,

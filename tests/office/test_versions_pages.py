@@ -42,7 +42,7 @@ def test_the_page_has_one_anchor_for_every_clause_and_annex(sign_in):
     html = sign_in("viewer").get(reverse("office:arrangement")).text
     anchors = re.findall(r'id="clause-([^"]+)"', html)
     assert sorted(anchors) == sorted(name.lower().replace(" ", "-") for name in CLAUSES)
-    assert "Load a revision" not in html
+    assert "Load a revision" not in html and "Revise" not in html
 
 
 def test_the_page_shows_the_annexes_and_periods(sign_in):
