@@ -50,7 +50,7 @@ _TABLE = {
         (ENGINEER, ENGINEER): """
             check_many remove add copy edit check_one remove_pattern remove_block import_forget
             import_discard accept withdraw_acceptance whose
-            retire bring_back confirm_condition withdraw_confirmation
+            retire bring_back confirm_condition withdraw_confirmation enter_arrangement
         """,
         (VIEWER, ADMINISTRATOR): "version",
         (ADMINISTRATOR, ADMINISTRATOR): """

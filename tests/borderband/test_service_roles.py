@@ -16,6 +16,7 @@ from tests.support.paths import ROOT
 LEAST_ROLE = {
     "office": Role.ADMINISTRATOR,
     "office.restored": Role.OFFICER,
+    "office.version_loading.check_entered": Role.ENGINEER,
     "operators": Role.OFFICER,
     "correspondence": Role.OFFICER,
     "stations": Role.ENGINEER,
