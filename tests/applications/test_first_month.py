@@ -101,8 +101,11 @@ def test_an_office_moves_in_and_answers_a_new_list(
     page.goto(live_server.url)
     page.get_by_role("link", name=f"Every cell of {NAME} in list.csv is settled").click()
     page.get_by_role("link", name="Write a decision letter").click()
+    monkeypatch.setattr("applications.services.letters.enqueue", lambda *task: None)
     click(page, "Write the letter")
-    assert CONTACT in shown(page)
+    assert "The files are being made" in shown(page)
+    assert sweep() == []  # it makes them, and the page notices that by itself
+    expect(page.locator("main")).to_contain_text(CONTACT, timeout=60_000)
     assert_usable(page)
     click(page, "Send with both files")
 
