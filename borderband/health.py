@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
-from redis import Redis
 
 from borderband.probes import ask_all
 from borderband.upkeep.nightly import backup_is_sound
@@ -96,6 +95,8 @@ def _database() -> bool:
 def _broker() -> bool:
     if not settings.REDIS_URL:
         return os.access(settings.HOME / "queue", os.W_OK)
+    from redis import Redis  # It takes 7 MB, and an installation on one machine has no Redis.
+
     with Redis.from_url(settings.REDIS_URL, socket_timeout=_REDIS_SECONDS) as broker:
         return bool(broker.ping())
 
