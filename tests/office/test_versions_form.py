@@ -10,6 +10,7 @@ from django.utils.html import strip_tags
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arrangements.loading import shipped
 from office.forms.arrangement_entry.questions import Number, Ranges
 from office.forms.arrangement_entry.shapes import SHAPES
 from office.models import ArrangementVersion
@@ -191,3 +192,18 @@ def test_numbers_and_ranges_read_back_as_they_are_shown(edges):
     number, ranges, pairs = Number("", ""), Ranges("", ""), [edges[:2], edges[2:]]
     assert number.read(number.shown(-edges[0]).replace(".", ",")) == -edges[0]
     assert ranges.read(ranges.shown(pairs)) == pairs
+
+
+def test_the_tdd_shape_needs_only_its_figures_and_asks_for_every_clause(sign_in):
+    sheet = Sheet(sign_in("engineer"), shape="tdd")
+    frame = {"technologies": ["NR"], "band_mhz": "3400-3600", "slot_pattern": "DDDSU"}
+    frame |= {"special_slot": "10:2:2", "scs_khz": "30", "clock_tolerance_us": "1,5"}
+    typed = GSM | {"band_mhz": "3400 to 3800", "parties.LVA.blocks_mhz": ""}
+    typed |= {f"synchronised.{key}": value for key, value in frame.items()}
+    typed |= {f"levels[{row}].{key}": "7" for row in range(1, 5) for key in ("non_aas", "clause")}
+    typed |= {f"clauses.{topic}": "9" for topic in shipped().clauses}
+    typed |= {"parties.EST.pci_sets": "C; D", "levels[3].aas": "0", "levels[3].ssb_multi": "4"}
+    sheet.press(typed, step="check")
+    assert "6 km inside (7). For an AAS, a median of 0. For its SSB, 4 single-beam" in sheet.text
+    assert "GSM, UMTS Out of scope" in sheet.text
+    assert sheet.file()["clauses"].keys() == shipped().clauses.keys()
