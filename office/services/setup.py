@@ -13,6 +13,7 @@ from office.addresses import split_addresses
 from office.errors import Refused
 from office.models import Office, Role, User
 from office.services.history import record
+from office.turn import take_turn
 
 VARIABLES = {"email": "BORDERBAND_EMAIL", "peer_email": "BORDERBAND_PEER_EMAIL"}
 
@@ -58,7 +59,8 @@ def adopt_environment() -> None:
     if given.get("email", "").lower() in split_addresses(given.get("peer_email", "").lower()):
         raise ImproperlyConfigured("BORDERBAND_PEER_EMAIL holds our own address, BORDERBAND_EMAIL.")
     with transaction.atomic():
-        office = Office.objects.select_for_update().first()
+        take_turn()
+        office = Office.objects.first()
         if office:
             _follow(office, given)
         elif len(given) == 3:
@@ -108,7 +110,8 @@ def set_up(
 ) -> User:
     """Create the first administrator, and the office unless the environment has."""
     actor = Actor(email, Role.ADMINISTRATOR)
-    if not Office.objects.select_for_update().first():
+    take_turn()
+    if not Office.objects.first():
         open_office(party=party, email=our_email, peer_email=peer_email, actor=actor)
     if User.objects.exists():
         raise Refused(_("This installation is already set up."))

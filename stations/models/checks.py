@@ -3,6 +3,8 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
+from office.turn import take_turn
+
 
 class Check(models.Model):
     """A result with the cell as it was. It is never changed, and it outlives its cell."""
@@ -47,6 +49,7 @@ class CheckedContext(models.Model):
 
     @classmethod
     def lock(cls) -> "CheckedContext":
+        take_turn()
         return cls.objects.select_for_update().get_or_create(pk=1)[0]
 
 
