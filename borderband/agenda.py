@@ -114,7 +114,9 @@ def agenda(owner: User | None = None) -> list[Section]:
         _section(
             _("Under discussion"),
             requests.filter(status=Status.UNDER_DISCUSSION),
-            lambda each: _plain(each, _("No clock runs: it needs an outcome."), _("Open")),
+            lambda each: _plain(
+                each, _("No clock runs. Record the outcome when you have agreed on one."), _("Open")
+            ),
             f"{listed}status=under_discussion",
         ),
         _section(
@@ -207,11 +209,11 @@ def _tray() -> Section:
     possible = {each.mail.pk: each for each in possible_requests(mails)}
     items = []
     for mail in sorted(mails, key=lambda mail: mail.pk not in possible)[:MOST_ITEMS]:
-        item = Item(None, str(mail), _from(mail), mail.get_absolute_url(), _("File it"))
+        item = Item(None, str(mail), _from(mail), mail.get_absolute_url(), _("Open"))
         if request := possible.get(mail.pk):
             item = replace(item, day=request.ends_on, text=f"{item.text} {request.text}")
         items.append(item)
-    title = _("Mail that fits no request")
+    title = _("Mail in the tray")
     return Section(title, items, len(mails), reverse("correspondence:list"))
 
 
