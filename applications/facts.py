@@ -12,7 +12,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from applications.progress import Application, operator_names, our_cells
+from applications.progress import Application, needing_a_reply, operator_names, our_cells
 from coordination.models import Assignment
 from coordination.status import Outcome
 from stations.services.rows import batches
@@ -49,13 +49,15 @@ _ANSWERED = ("agreed", "refused", "breaks_condition", "unconfirmed")
 def rows_of(application: Application) -> list[Row]:
     columns = ("id", "revision", "cell", "site", "status", "waiting_until", "assignment_id")
     rows = list(application.cells.order_by("site", "cell", "pk").values(*columns, *VALUES))
-    today = timezone.localdate()
+    today, open_ended = timezone.localdate(), set(needing_a_reply())
     for row in rows:
         row["section"], row["phrase"] = _TOLD.get(row.pop("status"), _EXAMINED)
         until = row.pop("waiting_until")
-        if row["phrase"] == "waiting" and until < today:  # the deeming is held
+        if row["phrase"] == "waiting" and row["assignment_id"] in open_ended:
+            row["phrase"] = "no_reply" if until < today else "needs_reply"
+        elif row["phrase"] == "waiting" and until < today:  # the deeming is held
             row["phrase"] = "overdue"
-        row["day"] = until.isoformat() if row["phrase"] == "waiting" else None
+        row["day"] = until.isoformat() if row["phrase"] in ("waiting", "needs_reply") else None
     _mark_operator_arrangements(application, rows)
     _add_answers(application, [row for row in rows if row["phrase"] in _ANSWERED])
     for row in rows:

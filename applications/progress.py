@@ -4,12 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Count, Max, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from coordination.models import Assignment
+from coordination.timeline import never_deemed
 from office.models import Office
 from office.wording import written
 from operators.models import Operator
@@ -21,13 +24,14 @@ from stations.status import UNSETTLED, CellStatus
 @dataclass(frozen=True)
 class Progress:
     counts: dict[CellStatus, int]
-    running: int  # the cells that wait for a reply whose last day has not passed
+    running: int  # the cells that silence will settle, on a last day that has not passed
     last_day: date | None  # the latest of those days
 
     @classmethod
     def of(cls, cells: QuerySet[Cell]) -> "Progress":
         found = dict(cells.order_by().values_list("status").annotate(Count("pk")))
         running = cells.filter(status=CellStatus.WAITING, waiting_until__gte=timezone.localdate())
+        running = running.exclude(assignment_id__in=needing_a_reply())
         return cls(
             {status: found[status] for status in CellStatus if status in found},
             **running.aggregate(running=Count("pk"), last_day=Max("waiting_until")),
@@ -39,7 +43,7 @@ class Progress:
 
     @property
     def undated(self) -> int:
-        """The unsettled cells for which no clock runs."""
+        """The unsettled cells that no last day will settle."""
         return self.unsettled - self.running
 
     @property
@@ -54,13 +58,13 @@ class Progress:
         if self.settled_by:
             return _("All will be settled by %s.") % written(self.settled_by)
         text = ngettext(
-            "No day can be given yet for all, since no clock runs for %d unsettled cell.",
-            "No day can be given yet for all, since no clock runs for %d unsettled cells.",
+            "No day can be given yet for all, since no last day will settle %d cell.",
+            "No day can be given yet for all, since no last day will settle %d cells.",
             self.undated,
         )
         sentences = [text % self.undated]
         if self.last_day:
-            sentences.append(_("Those that wait will be settled by %s.") % written(self.last_day))
+            sentences.append(_("The others will be settled by %s.") % written(self.last_day))
         return " ".join(sentences)
 
 
@@ -83,6 +87,11 @@ class Application:
     @cached_property
     def progress(self) -> Progress:
         return Progress.of(self.cells)
+
+
+def needing_a_reply() -> QuerySet[Any]:
+    """The ids of the assignments that only a reply can settle, since they are never deemed."""
+    return Assignment.objects.filter(request__in=never_deemed()).values_list("pk", flat=True)
 
 
 def our_cells() -> QuerySet[Cell]:

@@ -217,6 +217,14 @@ class Arrangement:
         return f" ({clause})" if (clause := self.clauses.get(topic)) else ""
 
     @property
+    def legal_basis(self) -> dict[str, str]:
+        """By topic, for a letter: "clause 3.2 of the <title>", or "the <title>" with no clause."""
+        return {
+            topic: f"clause {clause} of the {self.title}" if clause else f"the {self.title}"
+            for topic, clause in self.clauses.items()
+        }
+
+    @property
     def ssb_subcarrier_khz(self) -> float:
         """The bandwidth that the SSB levels are for."""
         return self.synchronised.scs_khz if self.synchronised else _SSB_SUBCARRIER_KHZ

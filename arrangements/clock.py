@@ -76,13 +76,18 @@ class Clock:
         return day_of(now, self.time_zone) >= self.reminder_on and not self.has_ended(now)
 
     def warning_days(self, *, incoming: bool) -> list[date]:
-        """When staff are told that time is running out; more often when the silence is ours."""
+        """When staff are told that time is running out; more often when the silence is ours.
+
+        Where silence is no consent, they are also told on the first day that it is overdue.
+        """
         last_days = self.periods.staff_warning_days
+        overdue = [] if self.silence_is_consent else [self.ends_on + timedelta(1)]
         if not incoming:
-            return [self.ends_on - timedelta(last_days)]
+            return [self.ends_on - timedelta(last_days), *overdue]
         due_on = self._agreed_end - self._after_reminder
         early = [due_on - timedelta(days) for days in self.periods.incoming_warning_days]
-        return sorted(early + [self.ends_on - timedelta(days) for days in range(last_days + 1)])
+        daily = [self.ends_on - timedelta(days) for days in range(last_days + 1)]
+        return sorted(early + daily + overdue)
 
     @property
     def _after_reminder(self) -> timedelta:

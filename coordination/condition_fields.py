@@ -1,12 +1,13 @@
 """The form field for an agreement's conditions: one labelled input for each value."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from arrangements.conditions import KEYS, ConditionError, Conditions
+from coordination.models import Assignment
 
 _LABELS = {
     "eirp_dbm": _("E.i.r.p. at most (dBm)"),
@@ -21,11 +22,23 @@ _LABELS = {
 }
 
 
+def keys_for(assignments: Sequence[Assignment]) -> list[str]:
+    """The conditions that can be set for any of these assignments of one request."""
+    unfit = set()
+    if assignments and assignments[0].request.arrangement.duplex == "FDD":
+        unfit.add("synchronised")
+    technologies = {each.data["technology"] if each.data else "NR" for each in assignments}
+    if "NR" not in technologies:
+        unfit |= {"ssb_eirp_dbm"} if "LTE" in technologies else {"ssb_eirp_dbm", "pci"}
+    return [key for key in KEYS if key not in unfit]
+
+
 class _ConditionsInputs(forms.Widget):
     """Its value is what was typed, by key, without the inputs that were left empty."""
 
     template_name = "coordination/condition_inputs.html"
     use_fieldset = True
+    keys: Sequence[str] = KEYS
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> dict[str, str]:
         return {key: text for key in KEYS if (text := data.get(f"{name}_{key}", "").strip())}
@@ -35,7 +48,7 @@ class _ConditionsInputs(forms.Widget):
             key: f"{each:.10g}" if isinstance(each, float) else each
             for key, each in (value or {}).items()
         }
-        inputs = [(key, _LABELS[key], str(typed.get(key, ""))) for key in KEYS]
+        inputs = [(key, _LABELS[key], str(typed.get(key, ""))) for key in self.keys]
         return {"name": name, "inputs": inputs}
 
 
@@ -44,8 +57,9 @@ class ConditionsField(forms.Field):
 
     widget = _ConditionsInputs
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, keys: Sequence[str] = KEYS, **options: Any) -> None:
         super().__init__(required=False, **options)
+        self.widget.keys = keys
 
     def to_python(self, value: Any) -> Conditions:
         try:

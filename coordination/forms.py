@@ -7,10 +7,11 @@ from django.utils.translation import gettext_lazy as _
 
 from arrangements.conditions import Conditions
 from coordination.case_forms import WithLetter
-from coordination.condition_fields import ConditionsField
+from coordination.condition_fields import ConditionsField, keys_for
 from coordination.models import Assignment, RequestEntry
 from coordination.status import ANSWERS, Decision, Outcome
 from office.rendering import DateInput, RevisionField, UploadField, text_area
+from office.services.versions import in_force
 
 _OUR_ANSWERS = [
     (Outcome.AGREED, _("Agree")),
@@ -94,6 +95,18 @@ class EnterForm(TheirFileForm):
         max_length=100_000,
         help_text=_("With no file that lists them: one name a line."),
     )
+    arrangement_key = forms.ChoiceField(
+        label=_("Their band"),
+        required=False,
+        help_text=_("For assignments that you only name. A file shows its own band."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        bands = [(each.key, each.band_text) for each in in_force()]
+        self.fields["arrangement_key"].choices = bands  # type: ignore[attr-defined]
+        if len(bands) < 2:
+            self.fields["arrangement_key"].widget = forms.HiddenInput()
 
 
 class WithdrawalForm(ReasonForm):
@@ -149,7 +162,8 @@ class DecisionsForm(StepForm):
         super().__init__(*args, **kwargs)
         self._own_names = list(self.fields)
         self.assignments = assignments
-        self.fields["conditions_all"] = ConditionsField()
+        keys = keys_for(assignments)
+        self.fields["conditions_all"] = ConditionsField(keys)
         for each in assignments:
             suggested = (proposed or {}).get(each.pk)
             self.fields[f"outcome_{each.pk}"] = forms.ChoiceField(
@@ -165,7 +179,7 @@ class DecisionsForm(StepForm):
                 widget=forms.TextInput(attrs={"aria-label": _("Note on %s") % each}),
             )
             self.fields[f"conditions_{each.pk}"] = ConditionsField(
-                initial=suggested and suggested.conditions.to_dict()
+                keys, initial=suggested and suggested.conditions.to_dict()
             )
 
     def own_fields(self) -> list[forms.BoundField]:

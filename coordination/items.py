@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
+from arrangements.loading import shipped
 
 _ALL_CELLS = {
     "effective_height_m": "effective antenna height",
@@ -13,21 +15,37 @@ _ALL_CELLS = {
     "gain_dbi": "antenna gain",
     "radius_km": "coverage radius",
     "in_service": "month of entry into service",
-    "pci": "PCI",
 }
 _NR = {"ssb_frequency_mhz": "SSB position"}
 # Declaring a cell synchronised states both.
 _UNSYNCHRONISED_NR = {"slot_pattern": "frame structure", "clock_offset_us": "clock reference"}
 
 
-def missing_items(cells: Iterable[CellData]) -> dict[str, list[str]]:
+def missing_items(
+    cells: Iterable[CellData], arrangement: Arrangement | None = None
+) -> dict[str, list[str]]:
     """Each item that is not stated, with the names of the cells that lack it."""
     missing = defaultdict(list)
     for cell in cells:
-        items = _ALL_CELLS
-        if cell.technology == "NR":
-            items = items | _NR | ({} if cell.synchronised else _UNSYNCHRONISED_NR)
-        for column, item in items.items():
+        for column, item in _items_of(cell, arrangement or shipped()).items():
             if getattr(cell, column) in (None, ""):
                 missing[item].append(cell.cell)
     return dict(missing)
+
+
+def alignment_matters(cell: CellData, arrangement: Arrangement) -> bool:
+    rows = arrangement.levels
+    return any(row.aligned is not None and row.is_for(cell.technology) for row in rows)
+
+
+def _items_of(cell: CellData, arrangement: Arrangement) -> dict[str, str]:
+    items = dict(_ALL_CELLS)
+    if arrangement.pci and cell.technology in arrangement.pci.highest:
+        items["pci"] = "PCI"
+    if alignment_matters(cell, arrangement):
+        items["aligned"] = "alignment of the centre frequency"
+    if cell.technology == "NR":
+        items |= _NR
+        if arrangement.synchronised and not cell.synchronised:
+            items |= _UNSYNCHRONISED_NR
+    return items

@@ -68,6 +68,7 @@ class Fault:
     text: str
     digest: str  # of its content, so that we know it when it comes again
     in_notice: bool
+    frequencies_mhz: tuple[float, ...] = ()  # those that can still be told
 
 
 @dataclass
@@ -127,7 +128,9 @@ class _Reader:
         digest = hashlib.sha256(content).hexdigest()
         options = ReadOptions(sheet=sheet) if sheet else None
         try:
-            reading = read_cells(content, name, options, unattended=True)
+            reading = read_cells(
+                content, name, options, arrangements=self.arrangements, unattended=True
+            )
         except FileError as error:
             # Nobody is there to say which sheet of a workbook is meant, so each of them is read.
             for question in error.questions:
@@ -137,12 +140,13 @@ class _Reader:
             if len({column.field for column in error.layout.columns} & _STATION_COLUMNS) >= 2:
                 self.parcel.faults.append(Fault(str(error), digest, in_notice=False))
             return
-        for row in reading.outside:  # GSM and UMTS rows, of which only the frequency is read
+        for row in reading.outside:  # only their technology and frequency are read
             if row.frequency_mhz and self._covers(row.frequency_mhz, row.frequency_mhz):
                 fault = f"{name}, row {row.row}: a {row.technology} cell cannot be read."
-                self.parcel.faults.append(Fault(fault, digest, in_notice=False))
+                self.parcel.faults.append(Fault(fault, digest, False, (row.frequency_mhz,)))
             else:
-                self.parcel.uncovered.append(f"{row.cell} ({row.technology})")
+                at = f" at {row.frequency_mhz:.10g} MHz" if row.frequency_mhz else ""
+                self.parcel.uncovered.append(f"{row.cell} ({row.technology}{at})")
         self.parcel.warnings += [f"{name}: {warning}" for warning in reading.warnings]
         self.tabled += reading.cells
 
@@ -218,7 +222,8 @@ class _Reader:
         # The date of sending is left out, since it changes when the same file is sent again.
         said = repr([pair for pair in keys if pair[0] != "t_d_sent"] or text)
         digest = hashlib.sha256(said.encode()).hexdigest()
-        self.parcel.faults.append(Fault(fault, digest, in_notice=True))
+        plain_mhz = tuple(float(mhz) for mhz in frequencies if _PLAIN_MHZ.fullmatch(mhz))
+        self.parcel.faults.append(Fault(fault, digest, in_notice=True, frequencies_mhz=plain_mhz))
 
 
 def _with_block(cell: CellData) -> str:

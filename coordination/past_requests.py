@@ -54,7 +54,10 @@ class PastRequest:
             return Status(self.request.status)
         outcomes = (row.decision.outcome for row in self.rows)
         reminded = self.clock.reminded_on is not None
-        return status_of(outcomes, draft=False, received=True, failed=False, reminded=reminded)
+        overdue = not self.clock.silence_is_consent and self.clock.ends_on < self.today
+        return status_of(
+            outcomes, draft=False, received=True, failed=False, reminded=reminded, overdue=overdue
+        )
 
     @property
     def tone(self) -> str:
@@ -67,9 +70,13 @@ class PastRequest:
             return _("It is already entered, as %s.") % self.stored
         if self.status not in CLOCK_RUNNING:
             return _("Nothing is left unanswered.")
+        if self.status == Status.OVERDUE:
+            return _("It is overdue. Silence is no consent, so it stays open for a reply.")
         if clock.ends_on < self.today:
             return _("Its last day has passed. An officer must say what happened.")
         days = {"end": written(clock.ends_on), "reminder": written(clock.reminder_on)}
+        if self.is_incoming and not clock.silence_is_consent:
+            return _("It runs until %(end)s, and is then overdue.") % days
         if self.is_incoming:
             return _("It runs until %(end)s. Our silence is consent.") % days
         if clock.reminded_on:
@@ -144,7 +151,7 @@ def _request(rows: list[PastRow], setting: Setting, found: Findings) -> PastRequ
         clock = replace(clock, strict=bool(reminded_on) or setting.today <= clock.ends_on)
     dated = [_with_outcome_day(row, clock, setting.today, found) for row in rows]
     for row in dated:
-        _check_conditions(row, found)
+        _check_conditions(row, arrangement, found)
     return PastRequest(rows[0].number, direction, arrangement, clock, dated, setting.today)
 
 
@@ -224,7 +231,10 @@ def _with_outcome_day(row: PastRow, clock: Clock, today: date, found: Findings) 
     if outcome == Outcome.UNANSWERED:
         return row
     if outcome == Outcome.DEEMED:
-        if today <= clock.ends_on:
+        if not clock.silence_is_consent:
+            cause = "under this band's arrangement silence is no consent, so nothing is deemed"
+            found.error(row, "outcome", cause)
+        elif today <= clock.ends_on:
             cause = f"nothing is deemed coordinated before the last day, {last_day}, has ended"
             found.error(row, "outcome", cause)
         elif day and day < clock.ends_on:
@@ -244,10 +254,10 @@ def _with_outcome_day(row: PastRow, clock: Clock, today: date, found: Findings) 
     return replace(row, outcome_on=day or clock.received_on)
 
 
-def _check_conditions(row: PastRow, found: Findings) -> None:
+def _check_conditions(row: PastRow, arrangement: Arrangement, found: Findings) -> None:
     conditions = row.decision.conditions
     try:
-        conditions.check_against(row.cell)
+        conditions.check_against(row.cell, arrangement)
     except ConditionError as error:
         found.error(row, "conditions", str(error).rstrip("."))
     if row.outcome_on and conditions.ended_before(row.outcome_on):

@@ -37,6 +37,7 @@ class Status(TextChoices):
     UNDELIVERED = "undelivered", _("Undelivered")
     AWAITING_REPLY = "awaiting_reply", _("Awaiting reply")
     REMINDED = "reminded", _("Reminded")
+    OVERDUE = "overdue", _("Overdue")
     UNDER_DISCUSSION = "under_discussion", _("Under discussion")
     REFUSED = "refused", _("Refused")
     PARTLY_COORDINATED = "partly_coordinated", _("Partly coordinated")
@@ -48,15 +49,15 @@ class Status(TextChoices):
 ANSWERS = (Outcome.AGREED, Outcome.CONDITIONAL, Outcome.UNDER_DISCUSSION, Outcome.REFUSED)
 COORDINATED = (Outcome.AGREED, Outcome.CONDITIONAL, Outcome.DEEMED)
 PENDING = (Outcome.UNANSWERED, Outcome.UNDER_DISCUSSION)
-CLOCK_RUNNING = (Status.AWAITING_REPLY, Status.REMINDED)
+CLOCK_RUNNING = (Status.AWAITING_REPLY, Status.REMINDED, Status.OVERDUE)
 NO_DAY_0 = (Status.QUEUED, Status.UNDELIVERED)
 OPEN = (Status.DRAFT, *NO_DAY_0, *CLOCK_RUNNING, Status.UNDER_DISCUSSION)
 
 _TONES = {
     "good": (*COORDINATED, Status.COORDINATED, Status.DEEMED_COORDINATED),
-    "busy": CLOCK_RUNNING,
+    "busy": (Status.AWAITING_REPLY, Status.REMINDED),
     "warn": (Status.QUEUED, Status.UNDER_DISCUSSION, Status.PARTLY_COORDINATED),
-    "bad": (Status.UNDELIVERED, Status.REFUSED),
+    "bad": (Status.UNDELIVERED, Status.OVERDUE, Status.REFUSED),
 }
 
 
@@ -65,7 +66,13 @@ def tone_of(status_or_outcome: str) -> str:
 
 
 def status_of(
-    outcomes: Iterable[str], *, draft: bool, received: bool, failed: bool, reminded: bool
+    outcomes: Iterable[str],
+    *,
+    draft: bool,
+    received: bool,
+    failed: bool,
+    reminded: bool,
+    overdue: bool = False,
 ) -> Status:
     """The first rule that fits. Withdrawn assignments are left out unless all are."""
     live = set(outcomes) - {Outcome.WITHDRAWN}
@@ -75,6 +82,8 @@ def status_of(
         return Status.WITHDRAWN
     if not received:
         return Status.UNDELIVERED if failed else Status.QUEUED
+    if Outcome.UNANSWERED in live and overdue:
+        return Status.OVERDUE
     if Outcome.UNANSWERED in live:
         return Status.REMINDED if reminded else Status.AWAITING_REPLY
     if Outcome.UNDER_DISCUSSION in live:

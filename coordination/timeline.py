@@ -6,8 +6,8 @@ from datetime import date
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from coordination.models import Request
-from coordination.status import Status
+from coordination.models import Direction, Request
+from coordination.status import CLOCK_RUNNING, Status
 from office.services.versions import Term, terms
 
 
@@ -42,6 +42,17 @@ def outlasts(request: Request, by_key: dict[str, Term], day: date | None) -> boo
     return bool(term and day and term.version_on(day) is None)
 
 
+def never_deemed() -> list[int]:
+    """The ids of our running requests that silence will not settle on their last day."""
+    running = Request.objects.filter(direction=Direction.OUTGOING, status__in=CLOCK_RUNNING)
+    by_key = terms()
+    return [
+        each.pk
+        for each in running.only("periods", "arrangement_key", "ends_on")
+        if not each.silence_is_consent or outlasts(each, by_key, each.ends_on)
+    ]
+
+
 def _reminder(request: Request, by_key: dict[str, Term]) -> str:
     if request.reminder_failed:
         return _("Not delivered")
@@ -65,6 +76,10 @@ def _reminder(request: Request, by_key: dict[str, Term]) -> str:
 def _end(request: Request, by_key: dict[str, Term]) -> str:
     if request.hold:
         return _("The deeming is held")
+    if request.status == Status.OVERDUE:
+        return _("Overdue. A late reply still counts")
+    if request.is_running and not request.silence_is_consent:
+        return _("Silence is no consent")
     if request.is_running and outlasts(request, by_key, request.ends_on):
         return _("No deeming: the arrangement has ended")
     if request.is_running:

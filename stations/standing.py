@@ -14,6 +14,7 @@ class Standing(TextChoices):
     IN_DRAFT = "in_draft", _("In a draft")
     UNDELIVERED = "undelivered", _("Request not yet delivered")
     REQUESTED = "requested", _("Requested")
+    OVERDUE = "overdue", _("Reply overdue")
     UNDER_DISCUSSION = "under_discussion", _("Under discussion")
     REFUSED = "refused", _("Refused")
     COORDINATED = "coordinated", _("Coordinated")

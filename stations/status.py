@@ -65,6 +65,7 @@ _TONES = {
 }
 _BY_STANDING: dict[str, CellStatus] = {
     Standing.REQUESTED: CellStatus.WAITING,
+    Standing.OVERDUE: CellStatus.WAITING,
     Standing.UNDER_DISCUSSION: CellStatus.UNDER_DISCUSSION,
     Standing.UNDELIVERED: CellStatus.UNDELIVERED,
     Standing.REFUSED: CellStatus.REFUSED,
@@ -81,6 +82,8 @@ _BY_VERDICT = {
 
 
 def status_in_words(status: str, standing: str = "", waiting_until: date | None = None) -> str:
+    if status == CellStatus.WAITING and standing == Standing.OVERDUE:
+        return str(Standing.OVERDUE.label)
     if status == CellStatus.WAITING and waiting_until:
         return gettext("Waiting until %s") % waiting_until.isoformat()
     if status == CellStatus.COORDINATED and standing in AGREED:

@@ -117,6 +117,11 @@ class Request(Revised):
         return self.status in CLOCK_RUNNING
 
     @property
+    def silence_is_consent(self) -> bool:
+        """If not, the request becomes overdue after its last day, and is never deemed."""
+        return bool(self.periods.get("silence", "consent") == "consent")
+
+    @property
     def tone(self) -> str:
         return tone_of(self.status)
 

@@ -1,9 +1,8 @@
-"""What the sweep does on each request: remind, warn, and deem (3.2).
+"""What the sweep does on each request: remind, warn, and deem or report as overdue (3.2).
 
 Each query has no lower bound, so that a sweep after downtime catches up by itself.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -17,6 +16,7 @@ from coordination.services.entries import Kind, enter
 from coordination.services.letters import body_of, queue_letter, text_of
 from coordination.services.sending import is_in_force
 from coordination.services.steps import (
+    after_silence,
     enter_reading,
     locked,
     log,
@@ -43,7 +43,8 @@ def keep_deadlines(now: datetime) -> None:
     for zone in running.order_by().values_list("time_zone", flat=True).distinct():
         day = day_of(now, zone)
         to_remind = Q(direction=Direction.OUTGOING, reminder=None, reminder_on__lte=day)
-        today |= Q(time_zone=zone) & (to_remind | Q(warn_on__lte=day) | Q(ends_on__lt=day))
+        to_end = Q(ends_on__lt=day) & ~Q(status=Status.OVERDUE)
+        today |= Q(time_zone=zone) & (to_remind | Q(warn_on__lte=day) | to_end)
     reread = Q(direction=Direction.OUTGOING, strict_reading=not Office.current().strict_reading)
     due = list(running.filter(today | reread).values_list("pk", flat=True))
     for_each(due, lambda pk: _keep(pk, now))
@@ -74,7 +75,7 @@ def _stop(pk: int) -> None:
 
 
 def _keep(pk: int, now: datetime) -> None:
-    steps: list[Callable[[Request, datetime], None]] = [_follow_reading, _remind, _warn, deem]
+    steps = [_follow_reading, _become_overdue, _remind, _warn, deem]
     with transaction.atomic():
         request = locked(pk)
         for step in [deem] if request.ended_before_recording else steps:
@@ -91,6 +92,11 @@ def _follow_reading(request: Request, now: datetime) -> None:
         reading = "standard" if request.strict_reading else "strict"
         log(request, "reading", f"The office's {reading} reading of the periods applies.", SWEEP)
         enter_reading(request)
+        settle(request)
+
+
+def _become_overdue(request: Request, now: datetime) -> None:
+    if request.clock and request.clock.is_overdue(now) and request.status != Status.OVERDUE:
         settle(request)
 
 
@@ -115,7 +121,7 @@ def queue_reminder(request: Request, actor: Actor) -> None:
         step=step,
         topic="Reminder",
         body=body_of(text, unanswered),
-        expires_at=None if clock.strict else clock.ends_at,
+        expires_at=None if clock.strict or not clock.silence_is_consent else clock.ends_at,
     )
     request.save(update_fields=["reminder"])
     enter(request, Kind.REMINDER_QUEUED, day=request.today, mail=request.reminder, step=step)
@@ -136,12 +142,14 @@ def _warn(request: Request, now: datetime) -> None:
     request.warned_on = today
     request.warn_on = next_warning(request)
     request.save(update_fields=["warned_on", "warn_on"])
+    if request.status == Status.OVERDUE:
+        _report_overdue(request)
     if today > clock.ends_on or clock.waits_for_reminder:
         return
     whose = "we answer" if request.is_incoming else "a reply is recorded"
     text = (
         f"Unless {whose} by the end of {written(clock.ends_on)}, what is unanswered in "
-        f"{request} is deemed coordinated. Days left: {(clock.ends_on - today).days}."
+        f"{request} is {after_silence(request)}. Days left: {(clock.ends_on - today).days}."
     )
     if reasons := " ".join(holds_apart_from_mail(request)):
         text += f"\nAs things stand, the deeming will be held. {reasons}"
@@ -150,4 +158,21 @@ def _warn(request: Request, now: datetime) -> None:
         title=f"{request} ends on {written(clock.ends_on)}",
         text=text,
         url=request.get_absolute_url(),
+    )
+
+
+def _report_overdue(request: Request) -> None:
+    assert request.ends_on
+    cause = "We did not answer" if request.is_incoming else "No reply came"
+    unanswered = names(request.assignments.filter(outcome=Outcome.UNANSWERED))
+    text = (
+        f"{cause} by the end of {written(request.ends_on)} for {unanswered}. Under this "
+        "arrangement silence is no consent, and a late reply still counts."
+    )
+    alert_staff(
+        key=f"{request.key}:running:{log(request, 'overdue', text, SWEEP)}",
+        title=f"{request} is overdue",
+        text=text,
+        url=request.get_absolute_url(),
+        thread=request.key,
     )

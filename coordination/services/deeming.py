@@ -24,7 +24,7 @@ from coordination.services.steps import (
 )
 from coordination.services.telling import ask_for_correction, confirm_deeming, reminder_remark
 from coordination.services.their_changes import unconfirmed_changes
-from coordination.status import Outcome
+from coordination.status import Outcome, Status
 from correspondence.services.alerts import alert_staff, clear_alerts, tell_staff
 from correspondence.services.doubts import doubts_about
 from correspondence.threads import Period
@@ -43,7 +43,8 @@ def holds(request: Request) -> list[str]:
 
 
 def holds_by_mail(request: Request) -> list[str]:
-    if request.is_incoming:  # the clock runs whether or not anyone reads the mail
+    # On their request the clock runs whether or not anyone reads the mail.
+    if request.is_incoming or not request.silence_is_consent:
         return []
     since, until = silence_of(request)
     return doubts_about(request.key, since=since, until=until, delayed=request.mail)
@@ -65,13 +66,15 @@ def asked_at(request: Request) -> datetime:
 def period_of(pk: int) -> Period | None:
     """The silence that is being counted on our own request, while it runs."""
     request = Request.objects.get(pk=pk)
-    if request.is_incoming or not request.is_running:
+    if request.is_incoming or not (request.is_running and request.silence_is_consent):
         return None
     since, until = silence_of(request)
     return Period(since=since, until=until, letter=request.mail)
 
 
 def holds_apart_from_mail(request: Request) -> Iterator[str]:
+    if not request.silence_is_consent:
+        return  # there is no deeming to hold
     clock, course = running_clock(request), course_of(request)
     if backed_up_at := restored_from():
         yield (
@@ -80,7 +83,8 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
         )
     if all(each.key != request.arrangement_key for each in in_force(clock.ends_on)):
         yield "The arrangement is no longer in force on the last day."
-    if course.waits_for_officer and request.ended_before_recording:
+    entered_on = request.recorded_on or day_of(request.created_at, request.time_zone)
+    if course.waits_for_officer and clock.ends_on < entered_on:
         yield (
             "Its last day had passed when it was entered, and no outcome is recorded. An officer "
             "must say what happened."
@@ -108,7 +112,7 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
 
 def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
     clock = running_clock(request)
-    if day_of(now, request.time_zone) <= clock.ends_on:
+    if day_of(now, request.time_zone) <= clock.ends_on or not clock.silence_is_consent:
         return
     if clock.waits_for_reminder and request.reminder and request.reminder.created_at >= now:
         return  # this sweep has queued it, and is about to send it
@@ -206,8 +210,8 @@ def _requests_with(condition: Callable[[date], Q]) -> QuerySet[Request]:
 
 def _anything_dated_ahead(today: date) -> Q:
     entered = Q(pk__in=RequestEntry.objects.filter(_dated_ahead(today)).values("request"))
-    held_early = Q(ends_on__gte=today) & ~Q(hold="")
-    return entered | held_early | Q(warned_on__gt=today)
+    ended_early = Q(ends_on__gte=today) & (~Q(hold="") | Q(status=Status.OVERDUE))
+    return entered | ended_early | Q(warned_on__gt=today)
 
 
 def _dated_ahead(today: date) -> Q:
@@ -223,7 +227,7 @@ def _reopen(request: Request, actor: Actor) -> bool:
         request.warned_on = None
     if request.ends_on and request.ends_on >= today:
         request.hold = ""
-        clear_alerts(f"{request.key}:running:held:")
+        clear_alerts(f"{request.key}:running:")
     settle(request)
     text = "The clock had run ahead. What the sweep dated after today no longer counts."
     if reopened := overturned_among(deemed):

@@ -11,6 +11,7 @@ from coordination.models import Answer, Direction, Request, RequestEntry
 from coordination.services.deadlines import queue_reminder
 from coordination.services.entries import Kind, enter
 from coordination.services.steps import (
+    after_silence,
     deemed_of,
     locked,
     log,
@@ -62,7 +63,7 @@ def _reminder_changed(request: Request, mail: OutgoingMail, sent_on: date | None
         tell_staff(
             key=f"{request.key}:{mail.step}",
             title=f"The reminder for {request} has gone",
-            text=f"With no reply, it is deemed coordinated after {written(request.ends_on)}.",
+            text=f"With no reply, it is {after_silence(request)} after {written(request.ends_on)}.",
             url=request.get_absolute_url(),
         )
     elif request.strict_reading and deemed_of(request):

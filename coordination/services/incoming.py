@@ -19,7 +19,7 @@ from coordination.parcels import LENGTH_OF_A_REFERENCE, Entry, Parcel, read_parc
 from coordination.services import wrong_files
 from coordination.services.dates import check_day_0
 from coordination.services.repeats import Cover, repeats_in
-from coordination.services.steps import adopt, log, running_clock, settle
+from coordination.services.steps import adopt, after_silence, log, running_clock, settle
 from coordination.services.their_cells import order_check
 from coordination.services.their_changes import propose_endings
 from coordination.services.their_versions import theirs, with_predecessors
@@ -43,11 +43,11 @@ def parcel_of(files: Iterable[tuple[str, bytes]], received_on: date | None = Non
         files,
         our_party=Office.current().party,
         is_ours=in_our_territory(),
-        arrangements=_arrangements_on(received_on),
+        arrangements=arrangements_on(received_on),
     )
 
 
-def _arrangements_on(day: date | None) -> tuple[Arrangement, ...]:
+def arrangements_on(day: date | None) -> tuple[Arrangement, ...]:
     return in_force(day) or in_force() or (shipped(),)
 
 
@@ -64,21 +64,25 @@ def open_requests(
     files: Sequence[StoredFile],
     actor: Actor,
     named: Sequence[str] = (),
+    named_under: Arrangement | None = None,
 ) -> list[Request]:
     """One request for each arrangement that the cells fall under, since each has its periods.
 
     A block that no loaded arrangement covers starts no clock.
     """
-    arrangements = _arrangements_on(received_on)
+    arrangements = arrangements_on(received_on)
     groups: dict[Arrangement, list[Entry]] = defaultdict(list)
     for entry in parcel.entries:
         if arrangement := sectors.covering(*entry.cell.block_mhz, arrangements):
             groups[arrangement].append(entry)
-    stand_ins = [*named, *[UNREAD] * bool(parcel.faults)]
-    if stand_ins and not groups:
-        groups[arrangements[0]] = []
+    # What states no band goes with the cells that could be read.
+    usual = next(iter(groups), named_under or arrangements[0])
+    stand_ins: dict[Arrangement, list[str]] = defaultdict(list, {usual: [*named]} if named else {})
+    for arrangement in _bands_of_faults(parcel, arrangements, usual):
+        stand_ins[arrangement].append(UNREAD)
     opened: list[Request] = []
-    for arrangement, entries in groups.items():
+    for arrangement in groups | stand_ins:
+        entries = groups[arrangement]
         request = Request(
             reference=next_reference(Office.current().party),
             peer_reference=peer_reference[:LENGTH_OF_A_REFERENCE],
@@ -87,9 +91,7 @@ def open_requests(
         )
         adopt(request, arrangement)
         request.save()
-        added = add_assignments(
-            request, replace(parcel, entries=entries), () if opened else stand_ins
-        )
+        added = add_assignments(request, replace(parcel, entries=entries), stand_ins[arrangement])
         file_received(request, files, parcel)
         log(request, "received", f"Received, for {names(added)}.", actor, effective_on=received_on)
         note_findings(request, parcel, actor)
@@ -99,6 +101,17 @@ def open_requests(
             _alert_to_our_sites(request, entries)
         opened.append(request)
     return opened
+
+
+def _bands_of_faults(
+    parcel: Parcel, arrangements: Sequence[Arrangement], usual: Arrangement
+) -> list[Arrangement]:
+    """A file that cannot be read starts the clock of each band that it still shows."""
+    found: list[Arrangement] = []
+    for fault in parcel.faults:
+        shown = (sectors.covering(mhz, mhz, arrangements) for mhz in fault.frequencies_mhz)
+        found += [each for each in shown if each] or [usual]
+    return list(dict.fromkeys(found))
 
 
 def add_assignments(request: Request, parcel: Parcel, named: Sequence[str]) -> list[Assignment]:
@@ -155,10 +168,13 @@ def note_findings(request: Request, parcel: Parcel, actor: Actor) -> None:
 
 def _announce(request: Request) -> None:
     assert request.ends_on
+    text = f"Unless we answer by {written(request.ends_on)}, it is {after_silence(request)}."
+    if request.ends_on < request.today:
+        text = f"Its last day, {written(request.ends_on)}, has already passed."
     tell_staff(
         key=f"{request.key}:received",
         title=f"New request from the other Party: {request}",
-        text=f"Unless we answer by {written(request.ends_on)}, it is deemed coordinated.",
+        text=text,
         url=request.get_absolute_url(),
     )
 
@@ -199,6 +215,21 @@ def not_in(request: Request, entries: Sequence[Entry]) -> list[Entry]:
     ]
 
 
+def take_band_of(request: Request, parcel: Parcel, actor: Actor) -> None:
+    """A request that we know by names alone moves to the band that its first readable file shows.
+
+    Day 0 stays, and the other dates follow from that band's periods.
+    """
+    if not parcel.entries or unread_of(request).count() < request.cell_count:
+        return
+    arrangements = arrangements_on(request.received_on)
+    bands = [sectors.covering(*each.cell.block_mhz, arrangements) for each in parcel.entries]
+    if bands[0] and request.arrangement_key not in {each.key for each in bands if each}:
+        adopt(request, bands[0])
+        log(request, "band", f"Its file shows that it falls under the {bands[0].title}.", actor)
+        settle(request)
+
+
 def fill_in(request: Request, parcel: Parcel, files: Sequence[StoredFile], actor: Actor) -> None:
     """Put a readable file's cells in place of what could not be read. The clock runs on."""
     read = [UNREAD, *(each.cell.cell for each in parcel.entries)]
@@ -228,6 +259,7 @@ def supply_file(
     if not unread_of(request).exists():
         raise Refused(_("No assignment of this request waits for its data."))
     files = [store(name=name, content=content)]
+    take_band_of(request, parcel_of([(name, content)], request.received_on), actor)
     parcel = read_parcel(
         [(name, content)],
         our_party=Office.current().party,
@@ -256,14 +288,19 @@ def enter_request(
     uploads: Sequence[tuple[str, bytes]] = (),
     named: Sequence[str] = (),
     checked: bool = False,
+    arrangement_key: str = "",
 ) -> list[Request]:
     """Enter a request that came by letter, with its files or with its assignments' names alone.
 
     A file that looks like the wrong one is refused, until the officer says that it is `checked`.
+    Names alone do not show their band, so `arrangement_key` gives it.
     """
     actor.require(Role.OFFICER)
     Office.take_turn()  # so that two officers cannot both enter it
     check_day_0(received_on, timezone.localdate())
+    by_key = {each.key: each for each in arrangements_on(received_on)}
+    if arrangement_key and arrangement_key not in by_key:
+        raise Refused(_("That arrangement was not in force on day 0."), field="arrangement_key")
     files = [store(name=name, content=content) for name, content in uploads]
     parcel, peer_reference = parcel_of(uploads, received_on), one_line(peer_reference)
     read = {entry.cell.cell for entry in parcel.entries}
@@ -298,6 +335,7 @@ def enter_request(
         files=files,
         actor=actor,
         named=named,
+        named_under=by_key.get(arrangement_key),
     )
     propose_endings(parcel, opened, actor)
     return opened

@@ -7,6 +7,7 @@ from datetime import date
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from arrangements.arrangement import Arrangement
 from coordination import sectors
 from coordination.answer_files import FORMAT
 from coordination.models import Assignment, Direction, Document, Request
@@ -28,6 +29,7 @@ from coordination.services.incoming import (
     note_findings,
     open_requests,
     parcel_of,
+    take_band_of,
     unread_of,
 )
 from coordination.services.repeats import Cover, is_recent, repeats_in
@@ -135,13 +137,18 @@ def _arrived_on(mail: IncomingMail) -> date:
     return min(timezone.localdate(mail.arrived_at), timezone.localdate())
 
 
-def open_from(mail: IncomingMail, matched: Sequence[str]) -> list[str]:
+def open_from(
+    mail: IncomingMail, matched: Sequence[str], read_under: Sequence[Arrangement] = ()
+) -> list[str]:
     """Open the request that a mail makes, and find those that it repeats, changes or ends.
 
-    A mail may be offered again, for instance once another arrangement is loaded. What it has
-    opened before is then a repeat.
+    A mail is offered again once another arrangement is loaded. Its cells under the arrangements
+    that it was `read_under` before have been dealt with, and are left alone.
     """
     parcel, files = parcel_in(mail)
+    parcel.entries = [
+        each for each in parcel.entries if not sectors.covering(*each.cell.block_mhz, read_under)
+    ]
     pks = [key.partition(":")[2] for key in matched if key.startswith("request:")]
     about = list(Request.objects.filter(pk__in=pks))
     parcel = _without_our_cells(parcel, is_reply=any(not each.is_incoming for each in about))
@@ -195,6 +202,8 @@ def _take_in(
             file_received(amended, files if unread_of(amended).exists() else [], news)
             note_findings(locked(amended.pk), news, SWEEP)
             return concerned
+        if not parcel.faults:
+            take_band_of(amended := locked(amended.pk), news, SWEEP)
         if not parcel.faults and (missing := not_in(amended, news.entries)):
             fill_in(locked(amended.pk), replace(news, entries=missing), files, SWEEP)
             note_earlier_copy(amended.pk, arrived_on, whole=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from django.utils.translation import gettext as _
 
@@ -14,9 +15,10 @@ from coordination.services.notices import name_notices, standing_assignments
 from coordination.services.request_letter import request_letter
 from coordination.services.steps import adopt
 from coordination.status import NO_DAY_0, PENDING
+from coordination.timeline import outlasts
 from correspondence.proof import Letter
 from office.models import Office
-from office.services.versions import in_force
+from office.services.versions import in_force, terms
 from office.wording import names, written
 from stations.models import Cell
 from stations.services.staleness import stale_among
@@ -44,10 +46,15 @@ def review_draft(request: Request) -> Review:
         assignment.result = cell.latest_check.result if cell.latest_check else None
         assignment.supersedes = earlier.get(cell.pk)
     name_notices(request, assignments)
-    review = Review(assignments, stale_among(cells), missing_items(cell.data for cell in cells))
+    review = Review(assignments, stale_among(cells), {})
     _find_obstacles(request, review, cells)
+    review.missing = missing_items((cell.data for cell in cells), request.arrangement)
     _add_notes(review, cells)
-    review.warnings = [*_of_refusals(request, assignments), *_of_checks(assignments)]
+    review.warnings = [
+        *_of_the_end(request),
+        *_of_refusals(request, assignments),
+        *_of_checks(assignments),
+    ]
     review.letter = request_letter(request, assignments)
     review.fingerprint = review.letter.digest
     return review
@@ -92,6 +99,16 @@ def _add_notes(review: Review, cells: list[Cell]) -> None:
     if marginal := [cell for cell in free if is_marginal(cell.result)]:
         note = _("Under the level, but marginal, so the letter asks for agreement to them: %s.")
         review.notes.append(note % names(marginal))
+
+
+def _of_the_end(request: Request) -> Iterator[str]:
+    last_day, by_key = request.today + timedelta(request.total_days), terms()
+    if outlasts(request, by_key, last_day) and not outlasts(request, by_key, request.today):
+        text = _(
+            "The arrangement ends before this request's last day, %s. Unless it is renewed by "
+            "then, only a reply can settle the request."
+        )
+        yield text % written(last_day)
 
 
 def _of_refusals(request: Request, assignments: list[Assignment]) -> Iterator[str]:

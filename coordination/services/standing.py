@@ -70,6 +70,8 @@ def _asked(row: Any, pattern_digests: tuple[str, str]) -> Asked:
         standing = Standing.IN_DRAFT
     elif standing == Standing.REQUESTED and row["request__received_on"] is None:
         standing = Standing.UNDELIVERED
+    elif standing == Standing.REQUESTED and row["request__status"] == Status.OVERDUE:
+        standing = Standing.OVERDUE
     conditions = Conditions.from_dict(row["condition_values"])
     in_words_alone = standing == Standing.CONDITIONAL and not conditions
     return Asked(

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from arrangements.arrangement import Arrangement
@@ -39,6 +40,11 @@ def running_clock(request: Request) -> Clock:
     if request.clock is None:
         raise Refused(_("This request has no day 0 yet."))
     return request.clock
+
+
+def after_silence(request: Request) -> str:
+    """What an unanswered assignment is once the last day has ended, for a message to staff."""
+    return "deemed coordinated" if request.silence_is_consent else "overdue"
 
 
 def first_mail(request: Request) -> OutgoingMail:
@@ -133,6 +139,7 @@ def settle(request: Request) -> None:
         received=request.received_on is not None,
         failed=request.delivery_failed,
         reminded=request.reminded_on is not None,
+        overdue=bool(request.clock and request.clock.is_overdue(timezone.now())),
     )
     _store_dates(request)
     if not request.is_running:

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from arrangements.clock import Clock, day_of
 from coordination.parcels import Parcel
+from coordination.services.incoming import arrangements_on
 from correspondence.models import IncomingMail
 from correspondence.senders import is_from_them
 from correspondence.services.alerts import alert_staff, tell_staff
@@ -58,13 +59,19 @@ def keep_uncovered(mail: IncomingMail, parcel: Parcel) -> None:
         "The other Party may be counting days under another agreement."
     )
     keep_in_tray(mail, label="Request under no loaded arrangement")
-    record(subject=mail.key, action="uncovered", text=text, actor=SWEEP)
+    record(subject=mail.key, action="uncovered", text=text, actor=SWEEP, after=versions_for(mail))
     alert_staff(
         key=f"{mail.key}:uncovered",
         title=f"A request under no loaded arrangement is in the tray: {mail}",
         text=text,
         url=mail.get_absolute_url(),
     )
+
+
+def versions_for(mail: IncomingMail) -> list[list[str]]:
+    """The key and version of each arrangement that the mail would be read under now."""
+    arrangements = arrangements_on(timezone.localdate(mail.arrived_at))
+    return [[each.key, each.version] for each in arrangements]
 
 
 def possible_requests(mails: list[IncomingMail] | None = None) -> list[PossibleRequest]:
@@ -83,10 +90,10 @@ def possible_requests(mails: list[IncomingMail] | None = None) -> list[PossibleR
         if mail.key in uncovered:
             found.append(PossibleRequest(mail, None, uncovered[mail.key]))
         elif is_from_them(mail, office) and (clock := _clock(mail)):
-            text = (
-                f"If this mail is a request, our silence until the end of {written(clock.ends_on)} "
-                "is consent. Enter it by hand, file it or dismiss it."
-            )
+            rule = f"our silence until the end of {written(clock.ends_on)} is consent"
+            if not clock.silence_is_consent:
+                rule = f"our answer is due by the end of {written(clock.ends_on)}"
+            text = f"If this mail is a request, {rule}. Enter it by hand, file it or dismiss it."
             found.append(PossibleRequest(mail, clock, text))
     return found
 
@@ -100,7 +107,7 @@ def _clock(mail: IncomingMail) -> Clock | None:
         )
         for each in in_force(timezone.localdate(mail.arrived_at)) or in_force()
     ]
-    return min(clocks, key=lambda clock: clock.ends_on, default=None)
+    return min(clocks, key=lambda each: (not each.silence_is_consent, each.ends_on), default=None)
 
 
 def warn_of_possible_requests(now: datetime) -> None:

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from arrangements.cells import CellData
 from arrangements.coverage import covers
+from coordination.items import alignment_matters
 from coordination.models import Assignment
 from coordination.models.theirs import RegisteredCell
 from coordination.ordering import NEWEST_FIRST
@@ -17,6 +18,7 @@ from stations.services.patterns import PATTERN_COLUMNS
 
 register = template.Library()
 register.filter(sites_of)
+register.filter(alignment_matters)
 
 
 @register.simple_tag

@@ -87,7 +87,12 @@ def _question(recorded: Recorded) -> str:
 @requires(Role.OFFICER)
 def reply(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
-    theirs = _("For an answer that we gave by letter or by other means. Nothing is sent.")
+    if request.is_incoming:
+        lead = _("For an answer that we gave by letter or by other means. Nothing is sent.")
+    elif request.silence_is_consent:
+        lead = _("Any of these outcomes rules out deeming.")
+    else:
+        lead = _("Under this arrangement a reply counts however late it comes.")
     return step_page(
         http,
         request,
@@ -96,7 +101,7 @@ def reply(http: HttpRequest, reference: str) -> HttpResponse:
         _("The reply is recorded."),
         template="coordination/decide.html",
         title=_("Record a reply on %s") % request,
-        lead=theirs if request.is_incoming else _("Any of these outcomes rules out deeming."),
+        lead=lead,
         button=_("Record the reply"),
     )
 
@@ -106,7 +111,7 @@ def answer(http: HttpRequest, reference: str) -> HttpResponse:
     request = request_of(reference)
     live = request.assignments.exclude(outcome__in=(Outcome.WITHDRAWN, Outcome.DEEMED))
     lead = _("What you leave unanswered stays open, and is deemed coordinated at the end.")
-    if request.arrangement.periods.silence != "consent":
+    if not request.silence_is_consent:
         lead = _("What you leave unanswered stays open.")
     form = forms.AnswerForm(
         posted(http),

@@ -199,6 +199,7 @@ def enter(http: HttpRequest) -> HttpResponse:
                 ],
                 named=data["named"].splitlines(),
                 checked=data["checked"],
+                arrangement_key=data["arrangement_key"],
                 actor=actor_of(http),
             )
             for each in requests:

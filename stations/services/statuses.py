@@ -32,7 +32,7 @@ _STORED = (
     *("status", "standing", "status_note", "assignment_id", "request_reference"),
     *("waiting_until", "covered_until"),
 )
-_UNDER_WAY = (Standing.REQUESTED, Standing.UNDELIVERED, Standing.UNDER_DISCUSSION)
+_UNDER_WAY = (Standing.REQUESTED, Standing.OVERDUE, Standing.UNDELIVERED, Standing.UNDER_DISCUSSION)
 # An assignment, agreed or still open, covers a cell with one of these.
 _HELD = (
     *(CellStatus.COORDINATED, CellStatus.UNCONFIRMED),

@@ -309,3 +309,6 @@ class Entry(Input):
         max_length=MOST_IDS,
         help_text="The assignments' names, if no file lists them.",
     )
+    arrangement_key = words(
+        required=False, longest=100, help_text="The arrangement of assignments that are only named."
+    )
