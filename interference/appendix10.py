@@ -19,11 +19,11 @@ from interference.models import Complaint
 from interference.sources import rank_sources
 from office.errors import Refused
 from office.wording import written
+from stations.files.notices import EMISSION_CLASSES
 from stations.models import Cell
 
 Item = tuple[str, str, str]  # its letter, its title, and its text or "" if not stated
 
-_OFDM = "W7D"
 _MOST_SUSPECTS = 3
 _USUAL_ACTION = (
     "Please acknowledge this report, find the source, take all possible measures to eliminate "
@@ -57,12 +57,12 @@ def report_facts(complaint: Complaint, assessment: Assessment) -> dict[str, Any]
 
 def summary(complaint: Complaint, evidence: Evidence) -> str:
     clause = complaint.arrangement.clauses["evidence"]
+    rule = f"clause {clause}" if clause else "the requirements for a complaint"
     if not evidence.valid:
-        return f"The measurements do not meet clause {clause}."
-    return (
-        f"The measurements meet clause {clause}: those that count are from "
-        f"{evidence.points:,} different points over {evidence.spread_m:,.0f} m along the border."
-    )
+        return f"The measurements do not meet {rule}."
+    where = f"{evidence.points:,} different points over {evidence.spread_m:,.0f} m along the border"
+    where = where if evidence.points > 1 else "one point at the border"
+    return f"The measurements meet {rule}: those that count are from {where}."
 
 
 def sections(complaint: Complaint, evidence: Evidence) -> list[tuple[str, list[Item]]]:
@@ -77,7 +77,9 @@ def _interfering(complaint: Complaint, evidence: Evidence) -> list[Item]:
     source = complaint.source_cell
     at = complaint.measured_at and complaint.measured_at.astimezone(UTC)
     when = f", {written(at)}, {at:%H:%M} UTC" if at else ""
-    mobile = bool(source or complaint.technology or complaint.signal == "ssb")
+    heard = complaint.technology or ("NR" if complaint.signal == "ssb" else "")
+    technology = source.technology if source else heard
+    emission_class = complaint.emission_class or EMISSION_CLASSES.get(technology, "")
     how = "estimated" if complaint.bandwidth_estimated else "measured"
     field = ""
     if evidence.median_dbuvm is not None:
@@ -86,11 +88,15 @@ def _interfering(complaint: Complaint, evidence: Evidence) -> list[Item]:
     return [
         ("a", "Name or other identity", _identity(complaint, evidence)),
         ("b", "Measured frequency, date and time", _mhz(complaint.frequency_mhz) + when),
-        ("c", "Class of emission", complaint.emission_class or (_OFDM if mobile else "")),
+        (
+            "c",
+            "Class of emission",
+            emission_class,
+        ),
         ("d", "Bandwidth", f"{_mhz(complaint.bandwidth_mhz)}, {how}"),
         ("e", "Measured field strength, date and time", field),
         ("f", "Observed polarisation", complaint.polarisation),
-        ("g", "Class of station, nature of service", "FB (base station), CP" if mobile else ""),
+        ("g", "Class of station, nature of service", "FB (base station), CP" if technology else ""),
         ("h", "Location, area or bearing", _lines(_place(source), complaint.source_location)),
         ("i", "Where these were measured", _lines(complaint.measured_by, _stretch(evidence))),
     ]
@@ -108,11 +114,12 @@ def filled_particulars(complaint: Complaint) -> dict[str, Any]:
 def _victim_particulars(complaint: Complaint) -> dict[str, Any]:
     """As stated, and where nothing is, from the register if it holds the cell."""
     cell = _victim(complaint)
+    emission_class = EMISSION_CLASSES[cell.technology] if cell else ""
     return {
         "victim_name": _name(cell) if cell else complaint.victim_name,
         "victim_frequency_mhz": complaint.victim_frequency_mhz or (cell and cell.frequency_mhz),
         "victim_bandwidth_mhz": complaint.victim_bandwidth_mhz or (cell and cell.bandwidth_mhz),
-        "victim_emission_class": complaint.victim_emission_class or (_OFDM if cell else ""),
+        "victim_emission_class": complaint.victim_emission_class or emission_class,
         "victim_location": complaint.victim_location or _place(cell),
     }
 

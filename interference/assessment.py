@@ -7,7 +7,15 @@ from django.utils import timezone
 from arrangements import spans
 from arrangements.context import Context
 from arrangements.evidence import Evidence, judge
-from interference.levels import Comparison, compare, limits_of_cell, limits_of_unknown
+from arrangements.limits import Limit
+from interference.levels import (
+    Comparison,
+    at_border,
+    compare,
+    limit_sets_of_cell,
+    limit_sets_of_unknown,
+    only_inside_km,
+)
 from interference.models import Complaint
 from interference.past import Past
 from office.errors import Refused
@@ -33,24 +41,26 @@ def context_of(complaint: Complaint) -> Context:
 def assess(complaint: Complaint) -> Assessment:
     evidence, today = evidence_of(complaint), timezone.localdate()
     try:
-        levels = _levels(complaint, evidence, context_of(complaint))
+        limit_sets = _limit_sets(complaint, context_of(complaint))
     except Refused as refusal:
         return Assessment(evidence, [], f"The level cannot be worked out. {refusal}")
-    sentence = _sentence(evidence.median_dbuvm, levels) if levels else _no_level(complaint)
+    levels = compare(evidence.median_dbuvm, at_border(limit_sets))
+    inside = " and ".join(f"{km:g}" for km in only_inside_km(limit_sets))
+    sentence = _sentence(evidence.median_dbuvm, levels) if levels else _no_level(complaint, inside)
+    if levels and inside:
+        sentence += f" The source may also be a cell whose level holds only {inside} km inside."
     if complaint.measured_on < today:
-        levels_today = _levels(complaint, evidence, Past(today).context(complaint.arrangement))
-        if levels_today != levels:
+        sets_today = _limit_sets(complaint, Past(today).context(complaint.arrangement))
+        if compare(evidence.median_dbuvm, at_border(sets_today)) != levels:
             day = written(complaint.measured_on)
             sentence += f" The level is taken as it stood on {day}. It has changed since."
     return Assessment(evidence, levels, sentence)
 
 
-def _levels(complaint: Complaint, evidence: Evidence, context: Context) -> list[Comparison]:
+def _limit_sets(complaint: Complaint, context: Context) -> list[list[Limit]]:
     if source := complaint.source_cell:
-        limits = limits_of_cell(source, complaint.heard, context)
-    else:
-        limits = limits_of_unknown(complaint.heard, complaint.source_party, context)
-    return compare(evidence.median_dbuvm, limits)
+        return limit_sets_of_cell(source, complaint.heard, context)
+    return limit_sets_of_unknown(complaint.heard, complaint.source_party, context)
 
 
 def _sentence(median_dbuvm: float | None, levels: list[Comparison]) -> str:
@@ -67,11 +77,18 @@ def _sentence(median_dbuvm: float | None, levels: list[Comparison]) -> str:
     return f"{text}; it is {highest.outcome} the highest, {highest.limit.dbuvm:.1f} dBµV/m."
 
 
-def _no_level(complaint: Complaint) -> str:
+def _no_level(complaint: Complaint, inside: str) -> str:
+    if inside:
+        return (
+            f"No level applies at the border: the source's level holds only {inside} km inside, "
+            "so these measurements cannot show whether it is exceeded."
+        )
     ranges_mhz = complaint.arrangement.ranges_mhz
     block_mhz = (complaint.source_cell or complaint.heard).block_mhz
     if not spans.holds(ranges_mhz, block_mhz):
         return f"No level applies: the block is not wholly inside {spans.in_words(ranges_mhz)}."
+    if complaint.signal == "ssb" and not any(row.tests_ssb for row in complaint.arrangement.levels):
+        return "No level applies: the arrangement sets none for an SSB. Measure the whole block."
     if complaint.signal == "ssb":
         return "No level applies: SSB levels are set only for NR with AAS. Measure the whole block."
     return "No level applies: the source is outside the scope of the arrangement."

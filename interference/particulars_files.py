@@ -14,6 +14,8 @@ _LARGEST_BYTES = 100_000
 
 def write_particulars(complaint: Complaint, **filled: Any) -> str:
     particulars = {name: getattr(complaint, name) for name in PARTICULARS} | filled
+    if not complaint.arrangement.synchronised:
+        del particulars["synchronised"]
     content = {"format": FORMAT, "reference": complaint.reference, "particulars": particulars}
     return json.dumps(content, indent=2, ensure_ascii=False, cls=DjangoJSONEncoder)
 

@@ -5,17 +5,19 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from arrangements.arrangement import Arrangement
 from interference.models import PARTICULARS, Complaint
 from interference.status import Status
 from office.rendering import DateInput, RevisionField, RevisionForm, text_area
+from office.services.versions import in_force
 
 _GROUPS = (
     (_("The interference"), True, "received_on peer_reference nature occurrence action_requested"),
     (
         _("The signal as measured"),
         True,
-        "frequency_mhz bandwidth_mhz signal measured_at technology pci synchronised aas ssb_beams "
-        "bandwidth_estimated",
+        "frequency_mhz bandwidth_mhz signal measured_at technology pci synchronised aligned aas "
+        "ssb_beams bandwidth_estimated",
     ),
     (
         _("The transmitter interfered with"),
@@ -67,14 +69,20 @@ class ParticularsForm(forms.ModelForm):  # type: ignore[type-arg]
             "victim_name": _("For a cell in the register, leave k, m, n and o empty."),
         }
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, arrangement: Arrangement | None = None, **kwargs: Any) -> None:
+        """It asks only what bears on a level of the case's arrangement, or else of any in force."""
         super().__init__(*args, **kwargs)
-        for name in ("synchronised", "aas"):
+        for name in ("synchronised", "aligned", "aas"):
             choices = [("unknown", _NOT_KNOWN), ("true", _("Yes")), ("false", _("No"))]
             self.fields[name].widget.choices = choices
         for name in ("technology", "ssb_beams"):
             widget = self.fields[name].widget
             widget.choices = [("", _NOT_KNOWN), *list(widget.choices)[1:]]
+        arrangements = [arrangement] if arrangement else in_force()
+        if not any(each.synchronised for each in arrangements):
+            del self.fields["synchronised"]
+        if all(row.aligned is None for each in arrangements for row in each.levels):
+            del self.fields["aligned"]
 
     def groups(self) -> list[dict[str, Any]]:
         groups = []
@@ -85,7 +93,7 @@ class ParticularsForm(forms.ModelForm):  # type: ignore[type-arg]
         return groups
 
     def particulars(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in PARTICULARS}
+        return {name: self.cleaned_data[name] for name in PARTICULARS if name in self.fields}
 
 
 class ReferencedForm(ParticularsForm):

@@ -8,14 +8,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from arrangements.arrangement import Arrangement
-from arrangements.cells import CellData
+from arrangements.cells import TECHNOLOGIES, CellData
 from interference.levels import Heard
 from interference.status import CLOSED, MOVES, TONES, Move, Status
 from office.models import Revised
 from office.services.versions import version_of
 
 _FREQUENCY_MHZ = [MinValueValidator(30), MaxValueValidator(100_000)]
-_BANDWIDTH_MHZ = [MinValueValidator(0.1), MaxValueValidator(2000)]
+_BANDWIDTH_MHZ = [MinValueValidator(0.001), MaxValueValidator(2000)]
 
 
 class Particulars(models.Model):
@@ -36,10 +36,11 @@ class Particulars(models.Model):
         default="data",
     )
     technology = models.CharField(
-        _("technology"), max_length=3, choices=[("LTE", "LTE"), ("NR", "NR")], blank=True
+        _("technology"), max_length=4, choices=[(each, each) for each in TECHNOLOGIES], blank=True
     )
     pci = models.IntegerField(_("decoded PCI"), null=True, blank=True)
     synchronised = models.BooleanField(_("synchronised"), null=True, blank=True)
+    aligned = models.BooleanField(_("centre frequencies aligned"), null=True, blank=True)
     aas = models.BooleanField(_("active antenna (AAS)"), null=True, blank=True)
     ssb_beams = models.CharField(
         _("SSB beams"),

@@ -187,8 +187,10 @@ def _choose_arrangement(complaint: Complaint) -> None:
 
 
 def _check_signal(complaint: Complaint) -> None:
-    if complaint.signal == "ssb" and complaint.technology == "LTE":
-        raise Refused(_("LTE has no SSB."), field="signal")
+    if complaint.signal == "ssb" and complaint.technology not in ("", "NR"):
+        raise Refused(_("%s has no SSB.") % complaint.technology, field="signal")
+    if complaint.pci is not None and complaint.technology in ("GSM", "UMTS"):
+        raise Refused(_("%s has no PCI.") % complaint.technology, field="pci")
     if complaint.arrangement.pci is None:
         return
     by_technology = complaint.arrangement.pci.highest

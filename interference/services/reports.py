@@ -50,8 +50,8 @@ def send_report(
         raise Refused(_("A report is already waiting to be sent."))
     letter, reason = report_letter(complaint), paragraph(reason, "reason")
     if not (letter.facts["valid"] or reason):
-        message = _("The measurements do not meet clause %s. Give a reason for sending them.")
-        raise Refused(message % complaint.arrangement.clauses["evidence"], field="reason")
+        message = _("Give a reason for sending them.")
+        raise Refused(f"{letter.facts['summary']} {message}", field="reason")
     complaint.follow_up_on = checked_follow_up(follow_up_on)
     mail = queue_letter(complaint, letter, digest)
     for pk in complaint.reports.filter(mail__state__in=OutgoingMail.FAILED).values_list(

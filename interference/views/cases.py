@@ -97,7 +97,8 @@ def receive(request: HttpRequest) -> HttpResponse:
 def edit(request: HttpRequest, reference: str) -> HttpResponse:
     complaint = case_of(reference)
     names = (*PARTICULARS, "peer_reference", "revision")
-    form = EditForm(posted(request), initial={name: getattr(complaint, name) for name in names})
+    initial = {name: getattr(complaint, name) for name in names}
+    form = EditForm(posted(request), initial=initial, arrangement=complaint.arrangement)
     if form.is_valid():
         with refusals_on(form):
             cases.edit_complaint(
