@@ -158,6 +158,8 @@ def reach_of(cell: CellData, context: Context, *, rough: bool = False) -> Reach 
     )
     squares = _SQUARES_OVER_TERRAIN if field.over_terrain and not rough else _SQUARES
     grid = FieldGrid(field, land.shape, squares)
+    if not rough and len(missed := grid.missed_shore()):
+        grid = FieldGrid(field, land.shape, squares, seeds=missed)
     area = polygons_of(grid.area_over(0) & land.shape)
     spot = grid.furthest_spot(land.depths_km, land.depth_km(area), round(_SEARCHED_SHARE * squares))
     if not spot.is_empty:

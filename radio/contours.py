@@ -25,6 +25,8 @@ _FIRST_SQUARE_KM = 32.0  # a power of two, so that halving it leaves no rounding
 _SMALLEST_SQUARE_KM = 0.001
 _MOST_NODES = 600_000  # of the grid, of which most are interpolated
 _CORNERS = np.array([0, 1, 1j, 1 + 1j])
+_AROUND = (np.arange(-1, 2) + 1j * np.arange(-1, 2)[:, None]).ravel()
+_NO_PLACES = np.empty(0, complex)
 _MIDDLES = np.array([1, 1j, 1 + 1j, 2 + 1j, 1 + 2j]) / 2  # of a square and of its sides
 # The corners of each quarter, as numbers in the list of `_CORNERS` and then `_MIDDLES`.
 _QUARTERS_CORNERS = np.array([[0, 4, 5, 6], [4, 1, 6, 7], [5, 6, 2, 8], [6, 7, 8, 3]])
@@ -34,6 +36,7 @@ _ROOM_DB_A_RADIAN, _ROOM_SHARE = 30, 0.3
 _AT_THE_MAST_RAD = 0.4  # the corners of a square that spans more say too little of it
 _DEEPEST_SHADOW_DB = 25  # that a rise in the ground is taken to cast between two corners
 _FINEST_SEARCH_KM = 0.03  # a terrain model holds no finer detail
+_STRAIT_DB = 15  # that a path through a strait is taken to gain, at most
 _SHORE_STEP_KM = 0.1
 _SPOT_KM = 0.01  # the radius with which a single point is drawn
 
@@ -55,8 +58,12 @@ class Field:
 class FieldGrid:
     """A field over some land, on a grid whose lines are closest near the edge of the level."""
 
-    def __init__(self, field: Field, land: BaseGeometry, most_squares: int) -> None:
-        self._field, self._land = field, land
+    def __init__(
+        self, field: Field, land: BaseGeometry, most_squares: int, seeds: Places = _NO_PLACES
+    ) -> None:
+        """The squares around `seeds` stay open, whatever their corners say."""
+        self._field, self._land, self._seeds = field, land, seeds
+        self._range_km = 0.0  # from the mast, of the furthest point that came close to the level
         self._side_km = _FIRST_SQUARE_KM
         west, south, east, north = np.floor(np.array(land.bounds) / self._side_km)
         self._east_km = np.arange(west, east + 2) * self._side_km
@@ -83,6 +90,19 @@ class FieldGrid:
             polygons.append(shapely.Polygon(shell, holes))
         return shapely.make_valid(shapely.MultiPolygon(polygons), method="structure")
 
+    def missed_shore(self) -> Places:
+        """Points of the shore that are over the level, in squares that were closed as under it.
+
+        A path that threads a strait is much stronger than those beside it, and may pass between
+        a square's corners.
+        """
+        shore = _shore_of(self._land)
+        shore = shore[np.abs(shore - self._field.mast) < self._range_km]
+        shore = shore[~np.isin(_squares_of(shore, self._side_km), self._open)]
+        nodes = self._north_km.searchsorted(shore.imag), self._east_km.searchsorted(shore.real)
+        shore = shore[self._excess_db[nodes] <= 0]
+        return shore[self._field.excess_db(shore)[0] > 0] if len(shore) else shore
+
     def furthest_spot(
         self, depths_km: Callable[[Places, float], Floats], known_km: float, squares_a_step: int
     ) -> BaseGeometry:
@@ -107,8 +127,7 @@ class FieldGrid:
 
         # A path over the sea is strongest where it first meets land.
         shore = _shore_of(self._land)
-        corners = (np.floor(shore.real / side_km) + 1j * np.floor(shore.imag / side_km)) * side_km
-        shore = shore[np.isin(corners, squares)]
+        shore = shore[np.isin(_squares_of(shore, side_km), squares)]
         if len(shore := shore[depths_km(shore, known_km) > known_km]):
             look_at(shore)
 
@@ -158,6 +177,10 @@ class FieldGrid:
         room_db = _ROOM_DB_A_RADIAN * span_rad + _ROOM_SHARE * np.ptp(clear_db, axis=1)
         near = (highest_db + room_db > 0) & (lowest_db - room_db <= 0)
         too_wide = (span_rad > field.widest_rad) & (peak_db.max(axis=1) + room_db > 0)
+        corners_km = np.abs(self._open[:, None] + side_km * _CORNERS - field.mast)
+        close_km = corners_km[clear_db > -_STRAIT_DB]
+        self._range_km = max(self._range_km, close_km.max(initial=0))
+        near |= np.isin(self._open, _squares_of(self._seeds, side_km)[:, None] + side_km * _AROUND)
         kept = np.flatnonzero(near | too_wide | (span_rad > _AT_THE_MAST_RAD))
         kept = kept[self._touch_land(self._open[kept], side_km)]
         self._open, self._corners_db = self._open[kept], self._corners_db[:, kept]
@@ -195,6 +218,11 @@ def _with_lines(lines_km: Floats, more_km: Floats) -> tuple[Floats, Indices, Ind
     """All the lines, and for each the old line at or before it, and that at or after it."""
     every_km = np.union1d(lines_km, more_km)
     return every_km, lines_km.searchsorted(every_km, "right") - 1, lines_km.searchsorted(every_km)
+
+
+def _squares_of(places: Places, side_km: float) -> Places:
+    corners: Places = np.floor(places.real / side_km) + 1j * np.floor(places.imag / side_km)
+    return corners * side_km
 
 
 def _quarters(squares: Places, side_km: float) -> Places:

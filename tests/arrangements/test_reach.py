@@ -64,6 +64,7 @@ def assert_like_the_grid(cell, context, **options):
         ("at the coast", "panel", 0),  # over the gulf
         ("at the coast", "panel", 2),  # as far as the tip of an islet
         ("at sea", "sector", 0),
+        ("at sea", "sector", 3),  # through a strait
         ("at sea", "pattern", 0),  # an island alone
     ],
     ids=str,
