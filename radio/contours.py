@@ -101,7 +101,8 @@ class FieldGrid:
         shore = shore[~np.isin(_squares_of(shore, self._side_km), self._open)]
         nodes = self._north_km.searchsorted(shore.imag), self._east_km.searchsorted(shore.real)
         shore = shore[self._excess_db[nodes] <= 0]
-        return shore[self._field.excess_db(shore)[0] > 0] if len(shore) else shore
+        missed: Places = shore[self._field.excess_db(shore)[0] > 0] if len(shore) else shore
+        return missed
 
     def furthest_spot(
         self, depths_km: Callable[[Places, float], Floats], known_km: float, squares_a_step: int
