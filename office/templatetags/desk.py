@@ -13,7 +13,7 @@ from django.utils.html import conditional_escape, format_html
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
-from office.services.versions import in_force
+from office.services.versions import in_force, version_of
 
 register = template.Library()
 URGENT_DAYS = 5
@@ -51,6 +51,24 @@ def clause(name: str, under: Any = None) -> str:
         )
     anchor = name.lower().replace(" ", "-")
     return format_html('<a class="clause" href="{}#clause-{}">{}</a>', page, anchor, name)
+
+
+@register.simple_tag
+def cite(topic: str, under: Any = None) -> str:
+    """A link to the clause on a topic, in brackets after a space: `{% cite "periods" req %}`.
+
+    It is empty if the arrangement's file names no such clause. With no `under`, it is also empty
+    while several arrangements are in force, since each has its own numbers.
+    """
+    if under:
+        arrangement = version_of(under.arrangement_key, under.arrangement_version)
+    elif len(current := in_force()) == 1:
+        arrangement = current[0]
+    else:
+        return ""
+    if not (name := arrangement.clauses[topic]):
+        return ""
+    return format_html(" ({})", clause(name, under))
 
 
 @register.simple_tag
