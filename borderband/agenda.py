@@ -32,6 +32,7 @@ from stations.models import Cell
 from stations.status import CellStatus
 
 MOST_ITEMS = 15
+_NO_CONSENT = gettext_lazy("Under this arrangement, silence is no consent.")
 _ENDED = gettext_lazy("The arrangement ends before the last day, so silence is no consent.")
 _TO_DECIDE = {
     CellStatus.BREAKS_CONDITION: gettext_lazy(
@@ -160,7 +161,9 @@ def _undelivered(request: Request) -> Item:
 def _theirs(request: Request, ended: bool) -> Item:
     assert request.ends_on
     text = request.hold or _("Silence until %s is consent.") % date_format(request.ends_on)
-    if ended:
+    if not request.silence_is_consent:
+        text = str(_NO_CONSENT)
+    elif ended:
         text = str(_ENDED)
     if request.reminder_on:
         due = request.reminder_on >= request.today
@@ -174,7 +177,11 @@ def _theirs(request: Request, ended: bool) -> Item:
 
 def _ours(request: Request, ended: bool) -> Item:
     day, text = request.ends_on, _("Deemed coordinated at the end of this day, if no reply comes.")
-    if request.hold:
+    if not request.silence_is_consent:
+        text = f"{_('The last day for their reply.')} {_NO_CONSENT}"
+    if request.status == Status.OVERDUE:
+        text = f"{_('Their reply is overdue.')} {_NO_CONSENT}"
+    elif request.hold:
         text = f"{_('The deeming is held.')} {request.hold}"
     elif ended:
         text = str(_ENDED)

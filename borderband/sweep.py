@@ -22,6 +22,7 @@ from coordination.services.documents import due_documents
 from coordination.services.their_cells import due_checks
 from coordination.services.their_register import derive_outdated_cells
 from coordination.services.their_tray import warn_of_possible_requests
+from coordination.services.waiting_mail import offer_waiting_mail
 from correspondence.models import OutgoingMail
 from correspondence.services.alerts import alert_staff, tell_staff
 from correspondence.services.mailbox import read_mailbox
@@ -62,6 +63,7 @@ def sweep(*, with_workers: bool = False) -> list[str]:
         parts: dict[str, Callable[[], object]] = {
             "gap": tell_of_gap,
             "mailbox": read_mailbox,
+            "waiting mail": offer_waiting_mail,
             "sorting": sort_pending,
             "deliveries": report_changes,
             "deadlines": partial(keep_deadlines, now),
