@@ -37,7 +37,7 @@ class Office(Revised):
     strict_reading = models.BooleanField(
         _("read clause 3.2 strictly"),
         default=False,
-        help_text=_("Our requests end no sooner than 20 days after their reminder really went."),
+        help_text=_("The full period after a reminder then runs from the day it really went."),
     )
     use_terrain = models.BooleanField(_("use terrain in checks"), default=False)
     terrain_folder = models.CharField(_("terrain folder"), max_length=500, blank=True)
