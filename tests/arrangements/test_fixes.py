@@ -9,7 +9,7 @@ from arrangements.loading import load
 from radio.msi import PatternLibrary, read_pattern
 from tests.arrangements.support import EXAMPLES, SYNCHRONISED, check
 from tests.support.cells import cell_data
-from tests.support.paths import reference
+from tests.support.paths import ROOT
 from tests.support.patterns import sector_msi
 
 CONTEXT = Context(patterns=PatternLibrary([read_pattern(sector_msi(), "panel.msi")]))
@@ -178,7 +178,7 @@ def test_a_free_cell_has_power_to_spare_and_no_more():
 
 
 def under_fdd(**changes):
-    context = Context(arrangements=(load(reference("cases/bands/fdd-800")),))
+    context = Context(arrangements=(load(ROOT / "tests/data/cases/bands/fdd-800"),))
     cell = cell_data(**changes)
     found = fixes(cell, context)
     for fix in found.values():
