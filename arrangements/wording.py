@@ -19,13 +19,14 @@ def sentence(
     figures = f"is {field_dbuvm:.1f} dBµV/m, {abs(margin_db):.1f} dB"
     level = f"the level of {limit_dbuvm:.1f} dBµV/m ({worst.clause})"
     whom = f" towards {towards}" if towards else ""
-    if worst.passed:
+    if worst.passed and marginal:  # not called free, since nobody has accepted it yet
+        text = f"The result{whom} is marginal: the {what} {figures} under {level}."
+        text += " A doubt about the cell's values could overturn it."
+    elif worst.passed:
         text = f"Free to use without coordination{whom}: the {what} {figures} under {level}."
     else:
         clause = arrangement.cite("coordination")
         text = f"Needs coordination{clause}{whom}: the {what} {figures} over {level}."
-    if marginal:
-        text += " This is marginal: a doubt about its inputs could overturn it."
     if without is not None:
         outcome = "be free" if without == "free" else "need coordination"
         text += f" An operator arrangement applies; without it the cell would {outcome}."
