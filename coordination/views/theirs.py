@@ -82,6 +82,6 @@ def keep(http: HttpRequest, reference: str) -> HttpResponse:
         title=_("Keep the assignments of %s") % request,
         lead=_(
             "Choose this if the other Party still asks for them, in spite of its later letter. "
-            "What is unanswered is then deemed coordinated when the last day ends."
+            "The clock then runs on for what is unanswered."
         ),
     )
