@@ -58,8 +58,8 @@ class Progress:
         if self.settled_by:
             return _("All will be settled by %s.") % written(self.settled_by)
         text = ngettext(
-            "No day can be given yet for all, since no last day will settle %d cell.",
-            "No day can be given yet for all, since no last day will settle %d cells.",
+            "The day for the whole list is not known yet, since %d cell has no certain day.",
+            "The day for the whole list is not known yet, since %d cells have no certain day.",
             self.undated,
         )
         sentences = [text % self.undated]

@@ -95,7 +95,7 @@ class Validity:
         if self.last_day is None:
             return ""
         if self.last_day == self.arrangement.ends_on:
-            return gettext("Its own term ends then.")
+            return gettext("This is the last day that the operators agreed on.")
         causes = self.obstacles_on(self.last_day + DAY)
         return gettext("From the next day: %s") % " ".join(causes)
 
