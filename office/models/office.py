@@ -6,6 +6,7 @@ from office.addresses import split_addresses, validate_addresses
 from office.errors import Refused
 from office.models.files import StoredFile
 from office.models.revised import Revised
+from office.turn import take_turn
 
 
 class Office(Revised):
@@ -67,7 +68,7 @@ class Office(Revised):
     @classmethod
     def take_turn(cls) -> None:
         """For a step that checks across rows: other such steps wait until this transaction ends."""
-        cls.objects.select_for_update().first()
+        take_turn()
 
     @classmethod
     def current(cls) -> "Office":

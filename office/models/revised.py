@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from office.errors import Conflict
+from office.turn import take_turn
 
 
 class Revised(models.Model):
@@ -17,6 +18,7 @@ class Revised(models.Model):
 
         With `seen`, refuse if that is no longer the current revision.
         """
+        take_turn()
         rows = type(self)._default_manager.filter(pk=self.pk)
         if seen is not None:
             rows = rows.filter(revision=seen)
