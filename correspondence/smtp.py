@@ -23,6 +23,8 @@ LAST_REPLY_SECONDS = 10 * 60
 _BLOCK_BYTES = 65_536
 # These replies are about our sign-in and not about the mail (RFC 4954, 6), although they are 5xx.
 _NOT_SIGNED_IN = re.compile(r"53[0458]\b|5\d\d 5\.7\.(?:8|9|57|139)\b")
+# "Delivery not authorized" (RFC 3463, 3.8). Postfix says it to a client that has not signed in.
+_NOT_ALLOWED = re.compile(r"5\d\d 5\.7\.1\b")
 
 
 class ServerDown(Exception):
@@ -39,6 +41,10 @@ class Unanswered(Deferred):
 
 class Rejected(Exception):
     """This mail will never go (5xx)."""
+
+
+class NotAllowed(Rejected):
+    """The server refused by its policy before it saw the mail. Its settings or ours may change."""
 
 
 def can_send() -> bool:
@@ -109,7 +115,9 @@ class Connection:
         self, client: smtplib.SMTP, sender: str, recipients: list[str], size_bytes: int
     ) -> dict[str, str]:
         self._wait_for(REPLY_SECONDS)
-        _expect("2", client.mail(sender, [f"SIZE={size_bytes}"] if client.has_extn("size") else []))
+        options = [f"SIZE={size_bytes}"] if client.has_extn("size") else []
+        if not (answer := _answer(*client.mail(sender, options))).startswith("2"):
+            raise _refusal_of_envelope(answer)
         answers = {}
         for address in recipients:
             answers[address] = _answer(*client.rcpt(address))
@@ -117,7 +125,7 @@ class Connection:
                 raise Deferred(answers[address])
         refused = {address: text for address, text in answers.items() if not text.startswith("2")}
         if len(refused) == len(answers):
-            raise _refusal(*refused.values())
+            raise _refusal_of_envelope(*refused.values())
         return refused
 
     def _hand_over(self, client: smtplib.SMTP, raw: bytes) -> None:
@@ -163,6 +171,12 @@ def _expect(start: str, reply: tuple[int, bytes]) -> None:
 def _refusal(*answers: str) -> Exception:
     text = "; ".join(dict.fromkeys(answers))
     return Rejected(text) if all(map(_is_final, answers)) else Deferred(text)
+
+
+def _refusal_of_envelope(*answers: str) -> Exception:
+    refusal = _refusal(*answers)
+    by_policy = isinstance(refusal, Rejected) and any(map(_NOT_ALLOWED.match, answers))
+    return NotAllowed(str(refusal)) if by_policy else refusal
 
 
 def _answer(code: int, text: bytes | str) -> str:

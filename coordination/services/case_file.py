@@ -53,7 +53,8 @@ def hand_over(*, requests: Iterable[Request], owner: User | None, actor: Actor) 
         raise Refused(_("An owner must be able to sign in, and not be a viewer."), field="owner")
     if not (ids := [each.pk for each in requests]):
         raise Refused(_("Choose at least one request."))
-    rows = Request.objects.filter(pk__in=ids).select_for_update().order_by("pk")
+    Office.take_turn()
+    rows = Request.objects.filter(pk__in=ids).order_by("pk")
     changed = [each for each in rows if each.owner_id != (owner and owner.pk)]
     for request in changed:
         log(

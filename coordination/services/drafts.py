@@ -47,7 +47,8 @@ class Drafted:
 @transaction.atomic
 def draft_requests(*, cells: QuerySet[Cell], actor: Actor) -> Drafted:
     actor.require(Role.ENGINEER)
-    party = Office.objects.select_for_update().get().party  # one drafter at a time
+    Office.take_turn()  # one drafter at a time
+    party = Office.current().party
     selection, draft_of = list(cells.order_by("operator", "site", "cell")), _drafts_by_cell()
     groups, left_out = _sort_out(selection, party, draft_of)
     drafted = Drafted(left_out=left_out)
@@ -172,7 +173,8 @@ def add_to_draft(
 ) -> Drafted:
     """Adds those of the cells that can go in this draft, and says why the others cannot."""
     actor.require(Role.ENGINEER)
-    party = Office.objects.select_for_update().get().party  # one drafter at a time
+    Office.take_turn()  # one drafter at a time
+    party = Office.current().party
     open_draft(request, revision)
     if not (selection := list(cells.order_by("operator", "site", "cell"))):
         raise Refused(_("Choose at least one cell."))

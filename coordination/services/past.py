@@ -59,7 +59,6 @@ def record_past(
         Office.take_turn()
         if any(stored_as(past) != past.stored for past in plan.requests):
             raise Conflict(_("Somebody else has just entered one of these requests. Try again."))
-        _lock_requests_of(plan)
         cell_ids = save_to_register(plan.register, actor)
         own_references = {past.number: _own_reference(past) for past in plan.new}
         for past in plan.new:
@@ -83,15 +82,6 @@ def _results(requests: Sequence[PastRequest]) -> dict[CellData, dict[str, Any]]:
     context = notice_changes().context if cells else None
     checked = zip(cells, results_of(cells, context), strict=True) if context else ()
     return {cell: result.to_dict() for cell, result in checked if isinstance(result, CheckResult)}
-
-
-def _lock_requests_of(plan: Plan) -> None:
-    """Every other step locks its request first and the register second, so this must too."""
-    ids = {past.stored.pk for past in plan.requests if past.stored}
-    for cell_ids in batches(list(plan.register.comparison.stored_ids.values())):
-        ids.update(Assignment.objects.filter(cell__in=cell_ids).values_list("request", flat=True))
-    for batch in batches(sorted(ids)):
-        list(Request.objects.select_for_update().filter(pk__in=batch).only("pk"))
 
 
 def _own_reference(past: PastRequest) -> str:

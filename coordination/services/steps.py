@@ -24,10 +24,12 @@ from office.access import Actor
 from office.errors import Refused
 from office.models import Office
 from office.services.history import history_of, record
+from office.turn import take_turn
 
 
 def locked(pk: int) -> Request:
     """The request, held against other writers until the transaction ends."""
+    take_turn()
     return Request.objects.select_for_update().get(pk=pk)
 
 

@@ -1,7 +1,7 @@
 """Telling staff. Each `key` is told once, however often it is raised."""
 
 from django.conf import settings
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from correspondence.models import Alert, OutgoingMail
@@ -15,17 +15,22 @@ from office.services.history import record
 
 def tell_staff(*, key: str, title: str, text: str, url: str) -> None:
     """Mail everyone but viewers. With no such user, our coordination address gets it."""
-    if not can_send() or OutgoingMail.objects.filter(thread=STAFF_THREAD, step=key).exists():
+    told = OutgoingMail.objects.filter(thread=STAFF_THREAD, step=key)
+    if not can_send() or told.exists():
         return
     staff = User.objects.filter(is_active=True).exclude(role=Role.VIEWER).order_by("email")
-    queue_mail(
-        thread=STAFF_THREAD,
-        step=key,
-        subject=f"{STAFF_MARK} {title}",
-        body=f"{text}\n\n{settings.SITE_URL}{url}\n",
-        recipients=list(staff.values_list("email", flat=True)) or [Office.current().email],
-        automatic=True,
-    )
+    try:
+        queue_mail(
+            thread=STAFF_THREAD,
+            step=key,
+            subject=f"{STAFF_MARK} {title}",
+            body=f"{text}\n\n{settings.SITE_URL}{url}\n",
+            recipients=list(staff.values_list("email", flat=True)) or [Office.current().email],
+            automatic=True,
+        )
+    except IntegrityError:
+        if not told.exists():  # otherwise another sweep has just told them
+            raise
 
 
 @transaction.atomic

@@ -12,6 +12,7 @@ from office.access import Actor, Role
 from office.errors import Conflict, Refused
 from office.inputs import paragraph
 from office.services.history import record
+from office.turn import take_turn
 
 
 def judgements_on(thread: str) -> list[Judgement]:
@@ -29,6 +30,7 @@ def overrule(*, mail: IncomingMail, thread: str, holds: bool, reason: str, actor
     """Make a mail that was set aside hold the deeming, or let one pass that holds it."""
     actor.require(Role.OFFICER)
     reason = paragraph(reason, "reason", required=True, longest=2000)
+    take_turn()
     mail = IncomingMail.objects.select_for_update(no_key=True).get(pk=mail.pk)
     if (judgement := judgement_of(mail, thread)) is None:
         raise Refused(_("This mail has no bearing on a deeming that is still ahead."))
@@ -38,7 +40,7 @@ def overrule(*, mail: IncomingMail, thread: str, holds: bool, reason: str, actor
     if not holds and filing:
         mark_reviewed(filing=filing, actor=actor, note=reason)
     elif not holds:
-        # It stays in the tray, where it still holds the other requests.
+        # It stays where it is, and still holds the other requests.
         mail.passed_for[thread] = [actor.name, reason]
         mail.save(update_fields=["passed_for"])
         _log(mail, thread, f"“{mail}” is no reply to {matter_of(thread)}: {reason}", actor)

@@ -22,7 +22,7 @@ State = OutgoingMail.State
 
 
 def act_on_report(mail: IncomingMail) -> None:
-    # A full lock would deadlock with a step that holds the letter's request and refers to it.
+    # The sender, which notes the server's answer without taking the turn, may be at this row.
     letter = OutgoingMail.objects.select_for_update(no_key=True).get(pk=mail.report_on_id or 0)
     if letter.thread == STAFF_THREAD:
         alert_about_staff_mail(mail)

@@ -11,6 +11,7 @@ from correspondence.services.filing import unset_review
 from office.access import Actor, Role
 from office.errors import Conflict
 from office.services.history import record
+from office.turn import take_turn
 
 
 def unreviewed() -> QuerySet[Filing]:
@@ -26,6 +27,7 @@ def tray() -> QuerySet[IncomingMail]:
 def mark_reviewed(*, filing: Filing, actor: Actor, note: str = "") -> None:
     """The mail no longer holds the deeming. Record what it says in the same transaction."""
     actor.require(Role.OFFICER)
+    take_turn()
     waiting = Filing.objects.filter(pk=filing.pk, reviewed_at=None)
     if not waiting.update(reviewed_at=timezone.now(), reviewed_by=actor.name, note=note):
         raise Conflict(_("This mail has already been reviewed."))

@@ -25,6 +25,7 @@ from office.access import Actor, Role
 from office.errors import Refused
 from office.jobs import claim, for_each, unclaimed
 from office.services.clock import clock_went_back_from
+from office.turn import take_turn
 from office.wording import written
 
 State = OutgoingMail.State
@@ -86,7 +87,11 @@ def _send_to_all(connection: smtp.Connection, mail: OutgoingMail) -> None:
     except smtp.Unanswered as error:
         _note(mail, error=str(error), retry_at=timezone.now() + _PAUSE if earlier else None)
     except smtp.Rejected as error:
-        _note(mail, state=State.REFUSED, error=str(error), maybe_sent_at=earlier, reported=False)
+        # A refused letter starts no clock, but day 65 comes with or without the reminder (3.2).
+        # So a reminder, which alone expires, is tried again for as long as a policy keeps it back.
+        keep_trying = isinstance(error, smtp.NotAllowed) and mail.expires_at
+        refusal = {} if keep_trying else {"state": State.REFUSED, "reported": False}
+        _note(mail, error=str(error), maybe_sent_at=earlier, **refusal)
     except (smtp.ServerDown, smtp.Deferred, OSError) as error:
         _note(mail, error=str(error), maybe_sent_at=earlier)
     else:
@@ -229,6 +234,7 @@ def report_changes() -> None:
 
 @transaction.atomic
 def report(pk: int) -> None:
+    take_turn()
     # Apart from noting the server's answer: a fault here must never cause a second send.
     if OutgoingMail.objects.filter(pk=pk, reported=False).update(reported=True):
         mail = OutgoingMail.objects.get(pk=pk)
@@ -246,6 +252,7 @@ def stuck_mail() -> QuerySet[OutgoingMail]:
 def record_sent(*, mail: OutgoingMail, sent_on: date, actor: Actor) -> None:
     """An officer sent by other means a mail that waits, was refused or has bounced."""
     actor.require(Role.OFFICER)
+    take_turn()
     written_on = timezone.localdate(mail.created_at)
     if sent_on > timezone.localdate():
         raise Refused(_("That day is still ahead."), field="sent_on")

@@ -22,6 +22,7 @@ from office.models import StoredFile
 from office.pdf import render_pdf
 from office.services.files import store
 from office.services.history import record
+from office.turn import take_turn
 from office.wording import in_english, written
 
 State, WaitsFor = OutgoingMail.State, OutgoingMail.WaitsFor
@@ -85,6 +86,7 @@ def send_as_it_is(*, mail: OutgoingMail, actor: Actor) -> None:
 
 
 def _lock_unsent(mail: OutgoingMail) -> None:
+    take_turn()
     mail.refresh_from_db(from_queryset=OutgoingMail.objects.select_for_update(no_key=True))
     _require_unsent(mail)
 

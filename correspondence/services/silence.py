@@ -5,7 +5,7 @@ Every mail that arrives in a request's period holds its deeming, unless it is on
 1. It is known to be harmless: an out-of-office answer or a receipt that brings nothing else
    (`reading/harmless.py`), a mail of our own, or a second copy.
 2. It is a stranger's mail, which nothing ties to the other Party or to a letter of ours.
-3. It is filed under other matters only. It then holds those.
+3. It is filed under other matters only, and has been reviewed there or is an operator's.
 4. It is a delivery report that we have understood and acted on.
 5. An officer has read it and let it pass.
 
@@ -58,7 +58,7 @@ def judge_mail(thread: str, period: Period) -> list[Judgement]:
     """What holds the deeming and what was set aside, oldest first."""
     # The tray comes first, so that a mail which is filed meanwhile is still met.
     found = {each.mail.pk: each for each in _unfiled(thread, period)}
-    found = {each.mail.pk: each for each in _filed_elsewhere(period)} | found
+    found |= {each.mail.pk: each for each in _filed_elsewhere(thread, period)}
     found |= {each.mail.pk: each for each in _filed(thread, period)}
     return sorted(found.values(), key=lambda each: (each.mail.arrived_at, each.mail.pk))
 
@@ -83,17 +83,23 @@ def _filed(thread: str, period: Period) -> Iterator[Judgement]:
             yield Judgement(mail, False, "A delay notice on a letter that did not set day 0")
 
 
-def _filed_elsewhere(period: Period) -> Iterator[Judgement]:
-    """People answer in the thread that they know, so unread mail on other matters is listed."""
-    unread = Filing.objects.filter(reviewed_at=None).values("mail")
+def _filed_elsewhere(thread: str, period: Period) -> Iterator[Judgement]:
+    """People answer in the thread that they know, so unread mail on another matter holds too.
+
+    An operator cannot answer a request, so mail on a letter to an operator does not.
+    """
+    unread = Filing.objects.filter(reviewed_at=None).exclude(thread__startswith=OPERATOR_THREADS)
     mails = IncomingMail.objects.filter(
-        pk__in=unread,
+        pk__in=unread.values("mail"),
         kind=Kind.MESSAGE,
         arrived_at__gte=period.since.replace(microsecond=0),
         arrived_at__lt=period.until,
     )
     for mail in mails.defer("text"):
-        yield Judgement(mail, False, "It waits for review under another matter")
+        if thread in mail.passed_for:
+            yield Judgement(mail, False, _read_by(*mail.passed_for[thread]))
+        else:
+            yield Judgement(mail, True, "A mail on another matter has not been reviewed")
 
 
 def _unfiled(thread: str, period: Period) -> Iterator[Judgement]:

@@ -29,6 +29,7 @@ from correspondence.services.upgrade import judge_again
 from correspondence.threads import all_kinds, threads_resting_on_silence
 from office.jobs import for_each
 from office.models import Office
+from office.turn import take_turn
 
 Kind = IncomingMail.Kind
 logger = logging.getLogger(__name__)
@@ -67,6 +68,7 @@ def sort(pk: int) -> None:
 
 @transaction.atomic
 def _place(pk: int) -> IncomingMail | None:
+    take_turn()
     row = IncomingMail.objects.filter(pk=pk)
     waiting = row.filter(sorted_at=None, judged=True)
     if not waiting.update(sorted_at=timezone.now(), sorting_error=""):

@@ -12,6 +12,7 @@ from correspondence.threads import all_kinds, matter_of
 from office.access import Actor, Role
 from office.errors import Conflict, Refused
 from office.services.history import record
+from office.turn import take_turn
 
 
 @transaction.atomic
@@ -76,6 +77,7 @@ def dismiss_mail(*, mail: IncomingMail, note: str, actor: Actor) -> None:
 
 def _take(mail: IncomingMail) -> bool:
     """Take it out of the tray, or from a sorting that fails. False if it was in neither."""
+    take_turn()
     row = IncomingMail.objects.filter(pk=mail.pk)
     current = row.select_for_update().get()
     if current.sorted_at is None and not current.sorting_error:

@@ -8,6 +8,7 @@ from correspondence.reading.mail import read_mail
 from correspondence.services.filing import announce, unset_review
 from correspondence.services.intake import fill
 from correspondence.services.silence import HARMLESS
+from office.turn import take_turn
 
 
 def judge_again(pk: int, threads: set[str]) -> None:
@@ -15,6 +16,7 @@ def judge_again(pk: int, threads: set[str]) -> None:
     row = IncomingMail.objects.filter(pk=pk)
     read = read_mail(row.select_related("raw").get().raw.read())
     with transaction.atomic():
+        take_turn()
         if not row.filter(judged=False).update(judged=True):
             return
         mail = row.get()
