@@ -1,6 +1,5 @@
 """The Celery app. The database is the queue of record; a message only says "look now"."""
 
-import gc
 import os
 from contextlib import suppress
 from importlib import import_module
@@ -11,7 +10,11 @@ from celery.signals import celeryd_after_setup, task_prerun
 from django.conf import settings
 from django.db import close_old_connections
 
+from borderband.memory import prepare_to_fork
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "borderband.settings")
+# `migrate` has run Django's checks. Run again, they would copy memory that processes share.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 app = Celery("borderband")
 app.conf.update(
@@ -75,7 +78,7 @@ def _warm_up(**kwargs: Any) -> None:
         base_map(shipped())
         with suppress(OSError):  # no Pango: each PDF reports that, and checks still run
             import_module("weasyprint")
-        gc.freeze()  # or each child copies all this memory when it first collects garbage
+    prepare_to_fork()
 
 
 @task_prerun.connect

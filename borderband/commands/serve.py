@@ -1,13 +1,17 @@
 import os
 import socket
 import sys
+import warnings
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import click
+from setproctitle import getproctitle
 
 from borderband.home import home_folder, note_served_port
 from borderband.installation import database_session
-from borderband.processes import supervise
+from borderband.processes import run_apart, supervise
 from borderband.startup import BadInput
 
 _HOST = "127.0.0.1"
@@ -19,13 +23,19 @@ _HOST = "127.0.0.1"
 def command(port: int, demo: bool) -> None:
     """Migrate, then run web, workers and beat on 127.0.0.1. Ctrl-C stops all."""
     _require_free(port)
+    getproctitle()  # Once the environment has changed, this library can no longer name a process.
     os.environ["BORDERBAND_PORT"] = str(port)
     if demo:
         os.environ["BORDERBAND_DEMO"] = "1"
-    with database_session():
-        _prepare(port)
-        _leave_the_users_folder()
-    supervise(_commands(port), is_ready=lambda: _answers(port), when_ready=_greet)
+    # Apart, so that no connection to the database and nothing of the migrations is left here.
+    environment, greeting = run_apart(partial(_prepare, port))
+    os.environ.update(environment)
+    # gunicorn and Celery import from their working folder first, where any stations.py may lie.
+    os.chdir(Path(__file__).resolve().parents[2])
+    _load_shared_code()
+    supervise(
+        _commands(port), is_ready=partial(_answers, port), when_ready=partial(click.echo, greeting)
+    )
 
 
 def _require_free(port: int) -> None:
@@ -36,30 +46,41 @@ def _require_free(port: int) -> None:
         raise BadInput(message) from error
 
 
-def _prepare(port: int) -> None:
+def _prepare(port: int) -> tuple[dict[str, str], str]:
+    """Migrate. Returns the environment for the servers, and what to say once they run."""
+    with database_session():
+        from django.conf import settings
+        from django.core.management import call_command
+        from django.db import connections
+
+        note_served_port(settings.HOME, port)
+        call_command("migrate", verbosity=0, interactive=False)
+        if settings.DEMO:
+            from borderband.demo import fill_demo
+
+            fill_demo(say=click.echo)
+        greeting = _greeting()
+        connections.close_all()
+        return _environment_with_full_paths(), greeting
+
+
+def _environment_with_full_paths() -> dict[str, str]:
+    """The servers run in another folder than the one in which the command was given."""
     from django.conf import settings
-    from django.core.management import call_command
-    from django.db import connections
 
-    note_served_port(settings.HOME, port)
-    call_command("migrate", verbosity=0, interactive=False)
-    if settings.DEMO:
-        from borderband.demo import fill_demo
-
-        fill_demo(say=click.echo)
-    connections.close_all()
+    environment = {**os.environ, "BORDERBAND_HOME": str(home_folder())}
+    if environment.get("DATABASE_URL", "").startswith("sqlite") and not settings.DEMO:
+        database = Path(str(settings.DATABASES["default"]["NAME"])).resolve()
+        environment["DATABASE_URL"] = f"sqlite:///{database}"
+    return environment
 
 
-def _leave_the_users_folder() -> None:
-    """gunicorn and Celery import from their working folder first, where any stations.py may lie."""
-    from django.conf import settings
-
-    os.environ["BORDERBAND_HOME"] = str(home_folder())
-    database = settings.DATABASES["default"]
-    if os.environ.get("DATABASE_URL", "").startswith("sqlite") and not settings.DEMO:
-        database["NAME"] = Path(str(database["NAME"])).resolve()
-        os.environ["DATABASE_URL"] = f"sqlite:///{database['NAME']}"
-    os.chdir(Path(__file__).resolve().parents[2])
+def _load_shared_code() -> None:
+    """The servers are forks of this process, so what it has loaded is in memory only once."""
+    for name in ("celery.bin.celery", "celery.apps.worker", "borderband.wsgi"):
+        import_module(name)
+    # Celery's warning about root is about pickled messages; ours are JSON.
+    warnings.filterwarnings("ignore", "You're running the worker")
 
 
 def _commands(port: int) -> dict[str, list[str]]:
@@ -81,15 +102,13 @@ def _answers(port: int) -> bool:
         return probe.connect_ex((_HOST, port)) == 0
 
 
-def _greet() -> None:
+def _greeting() -> str:
     from django.conf import settings
-    from django.db import connections
 
     from office.services.setup import setup_link
 
     name = "The Borderband demo" if settings.DEMO else "Borderband"
-    click.echo(f"{name} runs at {settings.SITE_URL}, with its data in {settings.HOME}.")
+    lines = [f"{name} runs at {settings.SITE_URL}, with its data in {settings.HOME}."]
     if link := setup_link():
-        click.echo(f"First start: open this link to create the administrator.\n\n  {link}\n")
-    click.echo("Ctrl-C stops it.")
-    connections.close_all()
+        lines.append(f"First start: open this link to create the administrator.\n\n  {link}\n")
+    return "\n".join([*lines, "Ctrl-C stops it."])
