@@ -1,10 +1,13 @@
-"""An office under load: `DATABASE_URL=postgres:///EMPTY python -m benchmarks.load`.
+"""An office under load: `DATABASE_URL=postgres:///NAME python -m benchmarks.load [pages]`.
 
-Fills the database with 100,000 invented cells and 10,000 requests of three cells each, then times
-pages, the sweep, a thousand reminders and PDFs. Needs PostgreSQL and redis-server, and Linux.
+It fills an empty database with 100,000 invented cells and 10,000 requests of three cells each.
+Then it measures an idle `serve` and times the pages. With `pages` it stops there, and can be run
+again on the same database. Without, it goes on to the sweep, a thousand reminders and PDFs, which
+use the database up. It needs PostgreSQL, redis-server and Linux.
 """
 
 import os
+import socket
 import statistics
 import subprocess
 import sys
@@ -17,7 +20,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from benchmarks.memory import measure_idle_serve
 from tests.support.smtp import SmtpServer, free_port
+from tests.support.waiting import wait_until
 
 CELLS, REQUESTS, DUE = 100_000, 10_000, 1_000
 CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "borderband.celery"]
@@ -85,8 +90,55 @@ def time_reminders(smtp: SmtpServer) -> None:
     )
 
 
+def start_web(stack: ExitStack) -> int:
+    """Returns its port, once it has served every kind of page."""
+    from benchmarks.pages import time_pages
+
+    def answers() -> bool:
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    port = free_port()
+    web = ["gunicorn", "borderband.wsgi", "--config=python:borderband.web", "--log-level=error"]
+    stack.enter_context(running(sys.executable, "-m", *web, f"--bind=127.0.0.1:{port}"))
+    wait_until(answers, 120)
+    time_pages(port, seconds=5)
+    return port
+
+
+def time_users(port: int) -> None:
+    from benchmarks.pages import USERS, print_times, saving_every, time_pages
+
+    with saving_every(1):
+        print(f"{USERS} users who never pause, and a save every second:")
+        print_times(time_pages(port, seconds=25))
+        print(f"{USERS} users who pause 2 s on average, and a save every second:")
+        print_times(time_pages(port, seconds=100, pause_s=2))
+
+
+def time_background_work(port: int, smtp: SmtpServer) -> None:
+    from benchmarks.office import previews
+    from benchmarks.pages import USERS, print_times, saving_every, time_pages
+    from borderband.sweep import sweep
+
+    sweep()
+    idle_ms = statistics.median(timed_ms(sweep) for _ in range(20))
+    print(f"A sweep with nothing due: {idle_ms:.0f} ms")
+    *small, large = previews(10, 10, 10, 500)
+    with running(*CELERY, "worker", "--queues=clock", "--concurrency=4"):
+        time_small_pdfs(small)
+        shell = [sys.executable, "-m", "borderband", "shell", "-v0", "-c"]
+        print("PDF of 500 cells, in a new process:", flush=True)
+        subprocess.run([*shell, PDF.format(pks=[large])], check=True)
+        time_reminders(smtp)
+    print(f"{USERS} users who pause 2 s on average, a save every 0.1 s, PDFs of 500 cells:")
+    with running(*shell, PDF.format(pks=[large] * 99)), saving_every(0.1):
+        print_times(time_pages(port, seconds=100, pause_s=2))
+
+
 def main(folder: Path, stack: ExitStack) -> None:
-    smtp, port, redis_port = SmtpServer(), free_port(), free_port()
+    measure_idle_serve()  # First, while no other process of ours shares its libraries.
+    smtp, redis_port = SmtpServer(), free_port()
     smtp.start()
     stack.callback(smtp.stop)
     stack.enter_context(
@@ -97,38 +149,15 @@ def main(folder: Path, stack: ExitStack) -> None:
     from benchmarks import register
 
     register.prepare(folder, CELLS)
-    from benchmarks import office
-    from benchmarks.pages import PAGES, SEARCHES, USERS, saving_every, time_pages
-    from borderband.sweep import sweep
+    from benchmarks.office import fill_requests
+    from coordination.models import Request
 
-    office.fill_requests(REQUESTS)
-    sweep()
-    idle_ms = statistics.median(timed_ms(sweep) for _ in range(20))
-    print(f"A sweep with nothing due: {idle_ms:.0f} ms")
-
-    web = ["gunicorn", "borderband.wsgi", "--config=python:borderband.web"]
-    stack.enter_context(
-        running(sys.executable, "-m", *web, f"--bind=127.0.0.1:{port}", "--log-level=error")
-    )
-    stack.enter_context(running(*CELERY, "worker", "--queues=clock", "--concurrency=4"))
-    time.sleep(15)
-    print(f"{USERS} users who never pause:")
-    time_pages(port, PAGES, rounds=30)
-    with saving_every(1):
-        print("The same, while something is saved every second:")
-        time_pages(port, PAGES, rounds=30)
-        print("The same, while they also sort and search:")
-        time_pages(port, PAGES + SEARCHES, rounds=15)
-
-    *small, large = office.previews(10, 10, 10, 500)
-    time_small_pdfs(small)
-    shell = [sys.executable, "-m", "borderband", "shell", "-v0", "-c"]
-    print("PDF of 500 cells, in a new process:", flush=True)
-    subprocess.run([*shell, PDF.format(pks=[large])], check=True)
-    time_reminders(smtp)
-    print(f"{USERS} users who pause 2 s on average, a save every 0.1 s, PDFs of 500 cells:")
-    with running(*shell, PDF.format(pks=[large] * 99)), saving_every(0.1):
-        time_pages(port, PAGES + SEARCHES, rounds=10, pause_s=2)
+    if not Request.objects.exists():
+        fill_requests(REQUESTS)
+    port = start_web(stack)
+    time_users(port)
+    if "pages" not in sys.argv:
+        time_background_work(port, smtp)
 
 
 if __name__ == "__main__":

@@ -56,9 +56,8 @@ def fill(folder: Path, count: int) -> None:
     with transaction.atomic():
         CheckRun.objects.all().delete()
         for number, cell in enumerate(checked):
-            shared = {
-                name: getattr(cell, name) for name in ("verdict", "margin_db", "latest_check")
-            }
+            columns = "verdict", "margin_db", "is_marginal", "latest_check"
+            shared = {name: getattr(cell, name) for name in columns}
             Cell.objects.filter(pk__in=ids[CHECKED + number :: CHECKED]).update(**shared)
         refresh_statuses(ids)
     connection.cursor().execute("VACUUM")
@@ -107,7 +106,8 @@ def prepare(folder: Path, count: int) -> None:
     from django.db import connection
 
     from office.models import User
-    from stations.models import Cell
+    from stations.models import Cell, CheckedContext
+    from stations.services.context import current_footing
 
     tables = connection.introspection.table_names()
     if tables and User.objects.exclude(email=USER).exists():
@@ -115,6 +115,8 @@ def prepare(folder: Path, count: int) -> None:
     call_command("migrate", verbosity=0)
     if not Cell.objects.exists():
         fill(folder, count)
+    # The results are invented, so a newer engine need not check them all again.
+    CheckedContext.objects.update(digests=current_footing().digests)
     print(f"{Cell.objects.count()} cells on {connection.display_name}")
 
 
