@@ -121,10 +121,12 @@ class Environment:
                 "init_command": "PRAGMA journal_mode=WAL",
             }
         else:
-            # Compiling a query on the register takes longer than running it.
-            usual = {"connect_timeout": 10, "options": "-c jit=off"}
+            # To compile a query on the register, or start workers for it, costs more than it saves.
+            options = "-c jit=off -c max_parallel_workers_per_gather=0"
+            usual = {"connect_timeout": 10, "options": options}
             database["OPTIONS"] = usual | database.get("OPTIONS", {})
-            database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+            # The first pages on a new connection are slow, so it is kept for an hour.
+            database |= {"CONN_MAX_AGE": 3600, "CONN_HEALTH_CHECKS": True}
         return database
 
     def openid_providers(self, prefix: str) -> list[dict[str, Any]]:

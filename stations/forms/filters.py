@@ -14,7 +14,7 @@ from office.errors import Refused
 from stations.models import Cell, Verdict, Whose
 from stations.models.cells import MARGINAL, UNACCEPTED
 from stations.services.marginal import waiting
-from stations.services.search import matching
+from stations.services.search import found_among
 from stations.standing import NEEDING_A_REQUEST, Standing
 from stations.status import CellStatus
 
@@ -119,7 +119,7 @@ class CellFilter(filters.FilterSet):
         return found
 
     def _search(self, cells: QuerySet[Cell], name: str, text: str) -> QuerySet[Cell]:
-        return cells.filter(matching(text))
+        return found_among(cells, text)
 
     def _marginal(self, cells: QuerySet[Cell], name: str, state: str) -> QuerySet[Cell]:
         return waiting(cells) if state == "waiting" else cells.filter(_MARGINAL[state])

@@ -156,14 +156,28 @@ class Cell(Revised):
         indexes = [
             models.Index(fields=["operator", "cell"], name="cell_by_name"),
             models.Index(
-                fields=["whose"], condition=models.Q(across_border=True), name="cell_across_border"
+                fields=["operator", "latitude", "longitude", "country"],
+                condition=models.Q(across_border=True),
+                name="cell_across_border",
             ),
             models.Index(
                 fields=["verdict", "acceptance", "country"],
                 condition=models.Q(is_marginal=True),
                 name="cell_marginal",
             ),
-            models.Index(fields=["site", "cell"], name="cell_by_site"),
+            # A search reads only the first of these two, and a sort by a figure only the second.
+            # That is four times quicker than reading the wide table.
+            models.Index(
+                fields=["site", "cell", "id", "status", "standing", "pci", "search_text"],
+                name="cell_by_site",
+            ),
+            models.Index(
+                fields=[
+                    *("margin_db", "id", "eirp_dbm", "frequency_mhz", "bandwidth_mhz", "pci"),
+                    *("technology", "country", "status"),
+                ],
+                name="cell_by_margin",
+            ),
             models.Index(fields=["verdict", "country", "operator"], name="cell_by_verdict"),
             models.Index(
                 fields=["country", "frequency_mhz", "bandwidth_mhz"],

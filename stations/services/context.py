@@ -26,6 +26,7 @@ from stations.models import AntennaPattern, Cell, RecordedBlock
 from stations.models.cells import UNSYNCHRONISED_AT_BORDER
 from stations.services import patterns
 from stations.services.identity import SiteKey, site_key
+from stations.services.rows import distinct_values
 
 Block = tuple[str, float, float]  # country, centre frequency and bandwidth in MHz
 
@@ -75,8 +76,7 @@ def _context_today(library: PatternLibrary) -> Context:
 
 def _unsynchronised_at_border() -> tuple[Block, ...]:
     columns = "country", "frequency_mhz", "bandwidth_mhz"
-    cells = Cell.objects.filter(UNSYNCHRONISED_AT_BORDER).order_by(*columns)
-    return tuple(cells.values_list(*columns).distinct())
+    return tuple(distinct_values(Cell.objects.filter(UNSYNCHRONISED_AT_BORDER), *columns))
 
 
 def _context(
@@ -96,7 +96,7 @@ def _context(
 def _site_parties(office: Office) -> dict[SiteKey, str]:
     """A site in doubt is checked as ours, so that it is never free as the neighbour's."""
     columns = "operator", "latitude", "longitude", "country"
-    rows = Cell.objects.filter(across_border=True).values_list(*columns)
+    rows = Cell.objects.filter(across_border=True).values_list(*columns).distinct()
     return {(row[0], row[1], row[2]): row[3] or office.party for row in sorted(rows)}
 
 

@@ -13,6 +13,9 @@ from stations.models import Whose
 from stations.services.identity import ROUNDING_KM
 from stations.services.rows import Row
 
+# So that it fits into an index of PostgreSQL. Only names full of emoji are spelt out longer.
+_LONGEST_SEARCHED = 1500
+
 
 def fold(text: str) -> str:
     """Without case and diacritics, for searching."""
@@ -82,7 +85,7 @@ class Deriver:
             **place,
             "known_by_site": place["country"] == self.peer_party,
             "terms_digest": terms_digest(cell),
-            "search_text": fold(f"{cell.site}\n{cell.cell}\n{cell.operator}"),
+            "search_text": fold(f"{cell.site}\n{cell.cell}\n{cell.operator}")[:_LONGEST_SEARCHED],
             "verdict": "pending",
             "margin_db": None,
             "failure": "",

@@ -25,6 +25,30 @@ def with_data(cells: QuerySet[Cell], *names: str) -> Iterator[tuple[Any, ...]]:
         yield CellData(**dict(zip(COLUMNS, row, strict=False))), *row[len(COLUMNS) :]
 
 
+def distinct_values(cells: QuerySet[Cell], *names: str) -> list[tuple[Any, ...]]:
+    """The few different values that many cells have in these columns, in order.
+
+    DISTINCT would read every cell. This steps from one value to the next in an index, which must
+    begin with these columns. None of them may be null.
+    """
+    chosen, values = cells.values("id", *names).order_by().query.sql_with_params()
+    table = Cell._meta.db_table
+    these, last = (", ".join(f"{row}.{name}" for name in names) for row in ("candidate", "last"))
+    candidates, first = f"SELECT id FROM ({chosen}) candidate", f"ORDER BY {these} LIMIT 1"
+    statement = f"""
+        WITH RECURSIVE found (id) AS (
+            SELECT ({candidates} {first})
+            UNION ALL
+            SELECT ({candidates} WHERE ({these}) > ({last}) {first})
+            FROM found JOIN {table} last ON last.id = found.id
+        )
+        SELECT {last} FROM found JOIN {table} last ON last.id = found.id ORDER BY {last}
+    """
+    with connection.cursor() as cursor:
+        cursor.execute(statement, 2 * values)
+        return list(cursor.fetchall())
+
+
 def insert_rows(model: type[Model], rows: Sequence[Row]) -> None:
     if not rows:
         return

@@ -6,11 +6,20 @@ from stations.models import Cell
 from stations.services.derived import fold
 
 _LONGEST_TEXT = 300
+_FEW = 500
 
 
 def search_cells(text: str) -> QuerySet[Cell]:
     """Every word is part of the site, cell or operator, or is the PCI. "PCI 7" finds only PCIs."""
     return Cell.objects.filter(matching(text)).order_by("site", "cell", "pk")
+
+
+def found_among(cells: QuerySet[Cell], text: str) -> QuerySet[Cell]:
+    """The search reads every name. If it finds few, counting and sorting them need not again."""
+    wanted = matching(text)
+    found = Cell.objects.filter(wanted).order_by("site", "cell").values_list("pk", flat=True)
+    ids = list(found[: _FEW + 1])
+    return cells.filter(wanted, pk__in=ids) if len(ids) <= _FEW else cells.filter(wanted)
 
 
 def matching(text: str) -> Q:

@@ -8,12 +8,17 @@ class Listing:
     """For a `Paginator`. It skips ids, which an index holds, and never whole rows."""
 
     def __init__(
-        self, chosen: CellFilter, sorting: Sorting, *, registered: int, listed: int | None = None
+        self,
+        chosen: CellFilter,
+        sorting: Sorting,
+        *,
+        registered: int = 0,
+        listed: int | None = None,
     ) -> None:
-        """`registered` counts the whole register, and `listed` the chosen cells, if known."""
+        """`listed` counts the chosen cells, if that is known. `registered` is deprecated."""
         self._chosen, self._sorting = chosen, sorting
         if listed is None and not chosen.fault:
-            listed = chosen.cells().count() if chosen.in_use else registered
+            listed = chosen.cells().count()
         self._total = listed or 0
 
     def __len__(self) -> int:

@@ -13,12 +13,14 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from office.access import Role, requires
+from office.services.versions import party_names
 from office.sorting import Column, Sorting
 from stations.forms.filters import CellFilter
 from stations.models import Cell
 from stations.models.cells import STATUS_COLUMNS
 from stations.services.exports import EXPORTS, export
 from stations.services.queue import overall_progress
+from stations.services.rows import distinct_values
 from stations.services.staleness import notice_changes
 from stations.status import CellStatus
 from stations.views.listing import Listing
@@ -45,7 +47,7 @@ def cells(request: HttpRequest) -> HttpResponse:
     chosen, context = _summary(request)
     sorting = Sorting(request, _COLUMNS, "site")
     order = Sorting(request, _COLUMNS | _BY_VERDICT, "site")
-    ids: Any = Listing(chosen, order, registered=context["total"], listed=context["listed"])
+    ids: Any = Listing(chosen, order, listed=context["listed"])
     page = Paginator(ids, _PAGE_ROWS).get_page(request.GET.get("page"))
     context |= {"page": page, "rows": _rows(tuple(page)), "sorting": sorting}
     return render(request, "stations/list.html", context)
@@ -71,22 +73,18 @@ def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str
 def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     notice_changes()
     chosen = CellFilter(request.GET)
-    groups = _groups(Cell.objects.all(), "country", "operator")
-    chosen.offer("country", {group[2] for group in groups})
-    chosen.offer("operator", {group[3] for group in groups})
-    total = sum(group[0] for group in groups)
+    operators = {name for (name,) in distinct_values(Cell.objects.all(), "operator")}
+    chosen.offer("operator", operators)
+    chosen.offer("country", set(party_names()))
     # The counts follow every filter but the status, which they are there to choose.
-    others = chosen.without("status")
-    if chosen.fault or others.in_use:
-        groups = [] if chosen.fault else _groups(others.cells())
-    counts: Counter[str] = Counter()
-    for count, status, *_others in groups:
-        counts[status] += count
     status = chosen.data.get("status")
+    others = chosen.without("status") if status else chosen
+    counts = Counter[str]() if chosen.fault else _count_by_status(others.cells())
     context = {
         "filter": chosen,
         "query": chosen.in_use.urlencode(),
-        "total": total,
+        "has_cells": bool(operators),
+        "total": bool(operators),
         "listed": counts[status] if status else counts.total(),
         "counted": counts.total(),
         "counts": [(each, counts[each]) for each in CellStatus if counts[each]],
@@ -97,10 +95,8 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     return chosen, context
 
 
-def _groups(cells: QuerySet[Cell], *columns: str) -> list[tuple[Any, ...]]:
-    """The count, the status and the named columns."""
-    grouped = cells.values("status", *columns).annotate(cells=Count("*"))
-    return list(grouped.values_list("cells", "status", *columns))
+def _count_by_status(cells: QuerySet[Cell]) -> Counter[str]:
+    return Counter(dict(cells.values_list("status").annotate(cells=Count("*"))))
 
 
 def _rows(ids: Sequence[int]) -> list[Cell]:

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import random
 from datetime import date
 
 import pytest
@@ -13,6 +14,7 @@ from office.models import Role
 from stations.files.reader import read_cells
 from stations.models import Cell, Check, RecordedBlock
 from stations.services import exports
+from stations.services.rows import distinct_values
 from stations.services.search import search_cells
 from stations.views import register_map
 from tests.support.cells import cell_data
@@ -273,3 +275,49 @@ def test_the_base_map_is_sent_once(engineer):
     assert (
         engineer.get("/map/geometry/", headers={"If-None-Match": first["ETag"]}).status_code == 304
     )
+
+
+def test_the_filters_offer_each_operator_once_and_the_blocks_are_those_of_all_cells(engineer):
+    chance = random.Random(1)
+    register(
+        *(
+            cell_data(
+                cell=f"N-{number}",
+                operator=chance.choice(["", "b", "A", "Ābele", "100%"]),
+                frequency_mhz=chance.choice([2320, 2350]),
+                bandwidth_mhz=chance.choice([10, 20]),
+            )
+            for number in range(40)
+        ),
+        checked=False,
+    )
+    columns = "frequency_mhz", "bandwidth_mhz", "operator"
+    for cells in (Cell.objects.all(), Cell.objects.filter(cell__contains="1")):
+        expected = cells.values_list(*columns).order_by(*columns).distinct()
+        assert distinct_values(cells, *columns) == list(expected)
+    assert distinct_values(Cell.objects.filter(cell="none"), *columns) == []
+    offered = engineer.get(LIST).context["filter"].form.fields["operator"].widget.choices
+    assert [value for value, _label in offered] == ["", "100%", "A", "b", "Ābele"]
+
+
+@pytest.mark.parametrize("few", [2, 3])
+def test_a_search_lists_all_that_it_finds_whether_they_are_few_or_many(engineer, monkeypatch, few):
+    monkeypatch.setattr("stations.services.search._FEW", few)
+    register(*(cell_data(cell=name) for name in ("N-1", "N-2", "N-3", "Other")), checked=False)
+    assert listed(engineer, "q=n-") == ["N-1", "N-2", "N-3"]
+
+
+def test_names_that_are_spelt_out_at_great_length_can_be_saved_and_found(engineer):
+    emoji = [chr(code) for code in range(0x1F400, 0x1F400 + 285)]
+    site, cell, operator = ("".join(emoji[start::3]) for start in range(3))
+    register(cell_data(site=f"Odd {site}", cell=cell, operator=operator), checked=False)
+    assert listed(engineer, "q=odd") == [cell]
+
+
+@pytest.mark.parametrize(("address", "most"), [("/", 34), (LIST, 21), (f"{LIST}?q=a", 22)])
+def test_the_busiest_pages_keep_to_their_number_of_queries(
+    cells, engineer, django_assert_max_num_queries, address, most
+):
+    engineer.get(address)
+    with django_assert_max_num_queries(most):
+        engineer.get(address)
