@@ -23,7 +23,12 @@ from stations.status import CellStatus
 
 MOST_NEAREST = 150
 # These do not say whether the cell was covered on the day of measurement.
-_SILENT_ON_COVER = (CellStatus.CHECKING, CellStatus.RETIRED, CellStatus.BREAKS_CONDITION)
+_SILENT_ON_COVER = (
+    CellStatus.CHECKING,
+    CellStatus.RETIRED,
+    CellStatus.BREAKS_CONDITION,
+    CellStatus.UNCONFIRMED,
+)
 _MOST_BY_PCI = 30
 _EDGE_MHZ = 1e-6  # blocks that only touch share nothing
 

@@ -19,7 +19,7 @@ from stations.models import Cell
 from stations.services.staleness import notice_changes
 from tests.coordination.test_incoming import A, answer, ask
 from tests.support.cells import cell_data
-from tests.support.paths import reference
+from tests.support.paths import ROOT
 from tests.support.register import register, synchronised
 
 IN_STEP = {"technology": "NR", "synchronised": True}
@@ -71,7 +71,7 @@ def test_two_synchronised_cells_do_not_lift_each_others_noise_floor():
 
 
 def test_under_fdd_there_is_a_field_but_no_noise_rise():
-    context = Context(arrangements=(load(reference("cases/bands/fdd-800"), base=shipped()),))
+    context = Context(arrangements=(load(ROOT / "tests/data/cases/bands/fdd-800", base=shipped()),))
     block = {"frequency_mhz": 806, "bandwidth_mhz": 10}
     (found,) = exposures(replace(A, **block, eirp_dbm=70), cell_data(**block), context=context)
     assert (found.noise_rise_db, found.mismatch) == (None, False)

@@ -5,7 +5,7 @@ import pytest
 
 from arrangements.context import Context
 from arrangements.explain import field_at
-from coordination.models import Assignment, Direction
+from coordination.models import Direction
 from coordination.status import Outcome, Status
 from interference import candidates
 from interference.assessment import assess, evidence_of
@@ -188,8 +188,7 @@ def test_two_of_their_sites_may_each_have_a_cell_of_one_name():
 def test_a_source_whose_pattern_was_replaced_is_no_longer_covered():
     add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
     (cell,) = register(cell_data(pattern="panel.msi"))
-    agreed = assigned(cell.data, Outcome.AGREED, cell, direction=Direction.OUTGOING)
-    Assignment.objects.filter(pk=agreed.pk).update(result=cell.result.to_dict())
+    assigned(cell.data, Outcome.AGREED, cell, Direction.OUTGOING, result=cell.result.to_dict())
     complaint = their_complaint()
     assert ranked(complaint)[0].candidate.covered
     add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=ENGINEER)

@@ -3,6 +3,7 @@ from datetime import date
 from django.utils import timezone
 
 from coordination.models import Assignment, Direction, Request
+from coordination.services.standing import refresh_cells_of
 from coordination.status import Status
 from interference.measurement_files import write_measurements
 from interference.services.cases import open_complaint, receive_complaint
@@ -60,4 +61,5 @@ def assigned(data, outcome, cell=None, direction=Direction.INCOMING, **more):
     assignment.outcome_on = date(2027, 2, 1)
     assignment.freeze(data)
     assignment.save()
+    refresh_cells_of(request)
     return assignment
