@@ -21,9 +21,11 @@ _PLACES = {
     "Ramata": (57.9600, 24.9950), "Pededze": (57.4950, 27.3300), "Ērģeme": (57.8090, 25.8280),
     "Valmiera": (57.5380, 25.4260), "Valga": (57.7790, 26.0520), "Häädemeeste": (58.0790, 24.4990),
     "Mõisaküla": (58.0930, 25.1860), "Mõniste": (57.6150, 26.5700),
+    "Naukšēni": (57.8830, 25.4550), "Strenči": (57.6260, 25.6870),
 }  # fmt: skip
 _ESTONIAN = ("Valga", "Häädemeeste", "Mõisaküla", "Mõniste")
 _WITH_NR = ("Ērģeme", "Valmiera", "Häädemeeste")
+_WITHOUT_EFFECTIVE_HEIGHT = ("Strenči",)  # which leaves a cell marginal
 _AZIMUTHS_DEG = (20, 140, 260)
 
 
@@ -45,7 +47,7 @@ def site(name: str) -> list[CellData]:
             synchronised=is_nr,
             aas=is_nr,
             height_m=36 + 3 * number,
-            effective_height_m=45 + 3 * number,
+            effective_height_m=None if name in _WITHOUT_EFFECTIVE_HEIGHT else 45 + 3 * number,
             eirp_dbm=74 if is_nr else 61,
             azimuth_deg=azimuth_deg,
             h_beamwidth_deg=65,

@@ -1,9 +1,10 @@
-"""The demo's case of interference, and its arrangement between operators."""
+"""The demo's case of interference, its operators, and a decision letter to one of them."""
 
 from datetime import timedelta
 
 from django.utils import timezone
 
+from applications.services.letters import write_letter
 from arrangements.evidence import Reading
 from borderband.demo.invented import OFFICER
 from interference.services.cases import open_complaint
@@ -13,6 +14,7 @@ from office.inputs import Upload
 from operators.services.arrangements import record_arrangement, record_consent
 from operators.services.operators import OperatorDetails, RightDetails, add_operator, add_right
 from operators.services.terms import Terms
+from stations.models import Import
 
 _MEASURED = [
     (57.770338, 26.037320, 61.2),
@@ -41,7 +43,9 @@ def complain() -> None:
 def agree_between_operators() -> None:
     today, operators = timezone.localdate(), []
     for name, party in [("Example Operator LV", "LVA"), ("Example Operator EE", "EST")]:
-        operator = add_operator(details=OperatorDetails(name=name, party=party), actor=OFFICER)
+        contact = f"planning@operator-{party.lower()}.example"
+        details = OperatorDetails(name=name, party=party, contact=contact)
+        operator = add_operator(details=details, actor=OFFICER)
         right = RightDetails(low_mhz=2300, high_mhz=2340, exclusive=True, starts_on=today)
         add_right(operator=operator, details=right, actor=OFFICER)
         operators.append(operator)
@@ -61,3 +65,9 @@ def agree_between_operators() -> None:
         record_consent(
             arrangement=agreed, party=party, given_on=today, revision=agreed.revision, actor=OFFICER
         )
+
+
+def write_to_operator() -> None:
+    """The demo's one import is the operator's application."""
+    imported = Import.objects.get()
+    write_letter(imported=imported, operator="Example Operator LV", language="en", actor=OFFICER)

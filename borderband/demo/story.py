@@ -7,42 +7,46 @@ from functools import partial
 from django.db import transaction
 from django.utils import timezone
 
+from arrangements.conditions import Conditions
 from borderband.demo.clock import as_if_at
 from borderband.demo.invented import OFFICER, OURS, THEIRS, site, their_mail
-from borderband.demo.others import agree_between_operators, complain
+from borderband.demo.others import agree_between_operators, complain, write_to_operator
 from borderband.startup import work_without_workers
 from borderband.sweep import sweep
 from coordination.models import Request
 from coordination.services.answers import acknowledge, send_answer
 from coordination.services.delivery import record_undelivered
 from coordination.services.drafts import draft_requests
+from coordination.services.past import record_past
 from coordination.services.replies import record_reply
 from coordination.services.sending import send_request
 from coordination.services.withdrawal import withdraw
 from coordination.status import Decision, Outcome
 from correspondence.services.intake import store_mail
+from office.inputs import Upload
 from office.models import Office
 from office.services.setup import open_office
+from stations.files.options import ReadOptions
 from stations.files.writer import cells_csv
 from stations.models import Cell, Verdict
 from stations.services.imports import import_file
 
 _AGREED = Decision(Outcome.AGREED)
-_REFUSED = Decision(Outcome.REFUSED, "It points at our site on the same block.")
-_TILT = Decision(Outcome.CONDITIONAL, "With 3° more downtilt.")
+_REFUSED = Decision(Outcome.REFUSED, "It points at an Estonian site on the same block.")
+_QUIETER = Decision(Outcome.CONDITIONAL, conditions=Conditions(eirp_dbm=58, electrical_tilt_deg=6))
 _QUESTION = Decision(Outcome.UNDER_DISCUSSION, "They ask for the antenna's pattern.")
 _SITES = (
     "Valka", "Ainaži", "Ape", "Rūjiena", "Ipiķi", "Staicele", "Gaujiena", "Korneti", "Omuļi",
-    "Ramata", "Pededze", "Ērģeme", "Valmiera",
+    "Ramata", "Pededze", "Ērģeme", "Valmiera", "Strenči",
 )  # fmt: skip
 
 
 def _story() -> dict[int, list[Callable[[], object]]]:
     """What happened, by the number of days ago. A sweep follows each day."""
     return {
-        100: [_open, _import],
+        100: [_open, _import, partial(_enter_past, "Naukšēni", "4.1-2/17")],
         99: [partial(_send, name) for name in ("Valka", "Ainaži", "Ape", "Rūjiena")],
-        80: [partial(_reply, "Ainaži", _AGREED, _AGREED, _TILT), partial(_ask, "Mõniste", 1)],
+        80: [partial(_reply, "Ainaži", _AGREED, _AGREED, _QUIETER), partial(_ask, "Mõniste", 1)],
         75: [partial(_reply, "Ape", _REFUSED, _AGREED, _AGREED), partial(_answer, "Mõniste")],
         70: [partial(_reply, "Rūjiena", _REFUSED)],
         61: [partial(_send, "Ipiķi"), partial(_ask, "Valga", 2)],
@@ -53,7 +57,7 @@ def _story() -> dict[int, list[Callable[[], object]]]:
         12: [complain, agree_between_operators],
         9: [partial(_send, "Ramata")],
         2: [partial(_never_arrived, "Ramata"), partial(_write_back, "Omuļi")],
-        1: [partial(_draft, "Pededze")],
+        1: [partial(_draft, "Pededze"), write_to_operator, _invite],
     }
 
 
@@ -80,6 +84,19 @@ def _open() -> None:
 def _import() -> None:
     content = cells_csv(cell for name in _SITES for cell in site(name))
     import_file(name="invented-stations.csv", content=content, actor=OFFICER)
+
+
+def _enter_past(name: str, number: str) -> None:
+    """A request that was sent and agreed before the office had Borderband."""
+    today = timezone.localdate()
+    facts = {
+        "request_number": number,
+        "sent_on": str(today - timedelta(50)),
+        "outcome": "agreed",
+        "outcome_on": str(today - timedelta(20)),
+    }
+    file = Upload("invented-past.csv", cells_csv(site(name)))
+    record_past(file=file, options=ReadOptions(values=facts), actor=OFFICER)
 
 
 def _of(name: str) -> Request:
@@ -125,6 +142,12 @@ def _ask(name: str, number: int) -> None:
 def _answer(name: str) -> None:
     request = _of(name)
     send_answer(request=request, decisions=_by_id(request, *[_AGREED] * 3), actor=OFFICER)
+
+
+def _invite() -> None:
+    """This mail names no request, so it waits in the tray."""
+    mail = their_mail("Our next meeting", "May we meet in Valga next month?")
+    store_mail(mail, timezone.now())
 
 
 def _write_back(name: str) -> None:
