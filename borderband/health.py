@@ -1,6 +1,7 @@
 """Whether the parts that keep the deadlines are alive."""
 
 import os
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -31,9 +32,9 @@ def _patience() -> timedelta:
     return timedelta(seconds=max(5 * settings.SWEEP_SECONDS, 60))
 
 
-def sweep_faults(office: Office | None) -> list[str]:
+def sweep_faults(office: Office | None, beats: Mapping[str, Heartbeat] | None = None) -> list[str]:
     """For the banner on every page: deadlines pass unnoticed while the sweep does not run."""
-    beats = Heartbeat.objects.in_bulk([HEARTBEAT, _LONG_WORK])
+    beats = Heartbeat.objects.in_bulk() if beats is None else beats
     sweep, long_work = (beats.get(name, Heartbeat()) for name in (HEARTBEAT, _LONG_WORK))
     last = sweep.succeeded_at or (office.set_up_at if office else timezone.now())
     disk = _disk_warning()

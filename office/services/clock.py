@@ -16,10 +16,11 @@ def last_sweep_at() -> datetime | None:
     return next(iter(moments), None)
 
 
-def clock_went_back_from() -> datetime | None:
+def clock_went_back_from(sweep: Heartbeat | None = None) -> datetime | None:
     """The time of the last sweep, if the clock now stands over a day before it.
 
-    One of the two times is then wrong, and only a person can say which.
+    One of the two times is then wrong, and only a person can say which. A caller that has read
+    the sweep's heartbeat already may give it.
     """
-    last = last_sweep_at()
+    last = sweep.succeeded_at if sweep else last_sweep_at()
     return last if last and last - timezone.now() > CLOCK_TOLERANCE else None
