@@ -9,7 +9,7 @@ from correspondence.models import Filing, IncomingMail, OutgoingMail
 from correspondence.services import upgrade
 from correspondence.services.alerts import tell_staff
 from correspondence.services.overruling import judgements_on, overrule
-from correspondence.services.review import tray, unreviewed
+from correspondence.services.review import mark_reviewed, tray, unreviewed
 from correspondence.services.tray import dismiss_mail, file_under
 from office.access import Role
 from office.errors import Conflict, Refused
@@ -335,13 +335,19 @@ def test_a_mail_that_cannot_be_judged_again_holds_until_an_officer_places_it(des
     assert outcomes(request) == {"A": "deemed"}
 
 
-def test_unread_mail_on_another_request_is_listed_and_can_be_made_to_hold(desk):
-    first, second = desk.send("A"), desk.send("B")
+def test_unread_mail_on_another_request_holds_until_an_officer_has_read_it(desk):
+    first, second, third, fourth = (desk.send(name) for name in "ABCD")
     (filing,) = desk.receive(on(first, message(text="We object to both.", **IN_THREAD)))
-    assert [(each.mail, each.holds) for each in judgements_on(second.key)] == [(filing.mail, False)]
-    overrule(mail=filing.mail, thread=second.key, holds=True, reason="Both.", actor=OFFICER)
+    for request in (third, fourth):
+        overrule(mail=filing.mail, thread=request.key, holds=False, reason="No.", actor=OFFICER)
+    overrule(mail=filing.mail, thread=fourth.key, holds=True, reason="Both.", actor=OFFICER)
     desk.sweep(66)
-    assert outcomes(second) == {"B": "unanswered"}
+    assert (outcomes(second), outcomes(third)) == ({"B": "unanswered"}, {"C": "deemed"})
+    assert outcomes(fourth) == {"D": "unanswered"}
+    for each in filing.mail.filings.all():
+        mark_reviewed(filing=each, actor=OFFICER)
+    desk.sweep(67)
+    assert outcomes(second) == {"B": "deemed"}
 
 
 @pytest.mark.parametrize(

@@ -109,8 +109,9 @@ def test_day_0_does_not_stand_if_the_only_addressee_of_that_day_bounces(
 
 
 @pytest.mark.parametrize("stage", ["sender", "recipient"])
-def test_a_demand_to_sign_in_only_delays_the_reminder(desk, stage):
-    request, demand = desk.send(), "530 5.7.57 Client not authenticated"
+@pytest.mark.parametrize("demand", ["530 5.7.57 Not authenticated", "554 5.7.1 Access denied"])
+def test_a_demand_to_sign_in_only_delays_the_reminder(desk, stage, demand):
+    request = desk.send()
     if stage == "sender":
         desk.smtp.sender_reply = demand
     else:
