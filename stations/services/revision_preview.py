@@ -6,9 +6,10 @@ from datetime import timedelta
 from celery import signature
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, TextChoices
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
@@ -29,11 +30,30 @@ from stations.services.rows import batches, with_data
 from stations.services.staleness import notice_changes
 
 
+class Foreseen(TextChoices):
+    """A verdict in a preview. A marginal `free` stands apart, since it is not yet accepted."""
+
+    FREE = "free", Verdict.FREE.label
+    MARGINAL = "marginal", gettext_lazy("Marginal")
+    COORDINATE = "coordinate", Verdict.COORDINATE.label
+    OUT_OF_SCOPE = "out_of_scope", Verdict.OUT_OF_SCOPE.label
+    FAILED = "failed", Verdict.FAILED.label
+
+    @property
+    def tone(self) -> str:
+        return "warn" if self == self.MARGINAL else Verdict(self.value).tone
+
+
 @dataclass(frozen=True)
 class _Judgement:
     verdict: str
     margin_db: float | None = None
     country: str | None = None
+    marginal: bool = False
+
+    @property
+    def foreseen(self) -> str:
+        return Foreseen.MARGINAL if self.marginal and self.verdict == Verdict.FREE else self.verdict
 
 
 @transaction.atomic
@@ -132,11 +152,11 @@ def _flips(part: PreviewPart) -> list[Flip]:
     )
     stored_results_hold = _same_rules(before, notice_changes().context)
     cells = Cell.objects.filter(pk__in=part.cell_ids)
-    rows = list(with_data(cells, "pk", "verdict", "margin_db", "country"))
+    rows = list(with_data(cells, "pk", "verdict", "margin_db", "country", "is_marginal"))
     data = {pk: cell for cell, pk, *_stored in rows}
     old = {
-        pk: _Judgement(verdict, margin_db, country)
-        for _cell, pk, verdict, margin_db, country in rows
+        pk: _Judgement(verdict, margin_db, country, marginal)
+        for _cell, pk, verdict, margin_db, country, marginal in rows
         if stored_results_hold and verdict not in NO_RESULT
     }
     old |= _judge({pk: cell for pk, cell in data.items() if pk not in old}, before)
@@ -148,13 +168,13 @@ def _flips(part: PreviewPart) -> list[Flip]:
             site=data[pk].site,
             operator=data[pk].operator,
             country=new.country or old[pk].country or "",
-            before=old[pk].verdict,
-            after=new.verdict,
+            before=old[pk].foreseen,
+            after=new.foreseen,
             margin_before_db=old[pk].margin_db,
             margin_after_db=new.margin_db,
         )
         for pk, new in _judge(data, after).items()
-        if new.verdict != old[pk].verdict
+        if new.foreseen != old[pk].foreseen
     ]
 
 
@@ -169,6 +189,6 @@ def _judge(cells: dict[int, CellData], context: Context | None) -> dict[int, _Ju
     return {
         pk: _Judgement(Verdict.FAILED)
         if isinstance(result, str)
-        else _Judgement(result.verdict, result.margin_db, result.country)
+        else _Judgement(result.verdict, result.margin_db, result.country, result.marginal)
         for pk, result in zip(cells, results_of(list(cells.values()), context), strict=True)
     }

@@ -50,7 +50,9 @@ def cell_verdict(cell: Cell) -> str:
 
 @register.filter
 def towards(verdict: str, party: str | None) -> str:
-    """A verdict on a cell of this Party, in words."""
+    """A verdict on a cell of this Party, in words. A preview also has the verdict "marginal"."""
+    if verdict == "marginal":
+        return verdict_in_words(Verdict.FREE, party, marginal=True) or _("Marginal")
     return verdict_in_words(verdict, party) or verdict_label(verdict)
 
 

@@ -24,8 +24,7 @@ from office.views.cell_tests import cell_tests
 from office.views.steps import step_page
 from office.views.versions import status_of
 from stations.forms.revisions import BorderForm, VersionForm
-from stations.models import Verdict
-from stations.services.revision_preview import start_preview
+from stations.services.revision_preview import Foreseen, start_preview
 
 
 @requires(Role.ADMINISTRATOR)
@@ -151,15 +150,15 @@ def _about(row: ArrangementVersion, title: str, done: str) -> dict[str, Any]:
 
 def _flips(request: HttpRequest, flips: QuerySet[Flip]) -> dict[str, Any]:
     """The cells that stop being free come first."""
-    urgency = Case(When(before=Verdict.FREE, then=0), default=1)
+    urgency = Case(When(before__in=(Foreseen.FREE, Foreseen.MARGINAL), then=0), default=1)
     counted = flips.values_list("before", "after").annotate(Count("pk"))
     kinds = [
-        (Verdict(before), Verdict(after), count)
+        (Foreseen(before), Foreseen(after), count)
         for before, after, count in counted.order_by(urgency, "before", "after")
     ]
     chosen = {side: request.GET.get(side) for side in ("before", "after")}
-    flips = flips.filter(**{side: each for side, each in chosen.items() if each in Verdict.values})
+    flips = flips.filter(**{side: each for side, each in chosen.items() if each in Foreseen.values})
     ordered = flips.order_by(urgency, "country", "site", "cell", "pk")
     page = Paginator(ordered, 100).get_page(request.GET.get("page"))
-    rows = [(flip, Verdict(flip.before), Verdict(flip.after)) for flip in page]
+    rows = [(flip, Foreseen(flip.before), Foreseen(flip.after)) for flip in page]
     return {"kinds": kinds, "flipped": sum(kind[2] for kind in kinds), "page": page, "rows": rows}

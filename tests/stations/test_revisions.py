@@ -15,7 +15,7 @@ from stations.services.staleness import notice_changes
 from tests.support.cells import cell_data
 from tests.support.operators import agree, pair
 from tests.support.people import ADMINISTRATOR
-from tests.support.register import register, work_off_checks
+from tests.support.register import marginal, register, work_off_checks
 from tests.support.versions import (
     FIRST,
     TODAY,
@@ -68,6 +68,15 @@ def test_the_preview_names_the_flips_that_then_happen_and_earlier_results_stay(t
     assert rechecked(*cells) == ["free", "free", "out_of_scope"]
     results = Check.objects.filter(cell=cells[0]).order_by("pk").values_list("result", flat=True)
     assert [result["arrangement_version"] for result in results] == [FIRST, "2"]
+
+
+def test_the_preview_calls_no_marginal_cell_free(sign_in):
+    register(marginal(cell="doubted"), marginal(cell="failing", eirp_dbm=38))
+    draft = drafted(revision({"non_aas = 30": "non_aas = 40"}))
+    expected = [("doubted", "marginal", "free"), ("failing", "coordinate", "marginal")]
+    assert flips(previewed(draft)) == expected
+    page = sign_in("viewer").get(draft.get_absolute_url(), {"after": "marginal"}).text
+    assert "Marginal towards Estonia" in page and "Free towards" not in page
 
 
 def test_the_preview_sees_a_cell_flip_through_the_other_sides_frame():
