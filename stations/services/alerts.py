@@ -40,24 +40,31 @@ def clear_failures() -> None:
 
 @transaction.atomic
 def tell_of_cells_no_longer_free() -> None:
-    """Waits until no cell is being checked, so that one change brings one list."""
+    """List the cells that were free or coordinated, are unchanged, and may no longer transmit.
+
+    It waits until no cell is being checked, so that one change brings one list.
+    """
     CheckedContext.lock()
     turned = Cell.objects.filter(no_longer_free=True)
     if not turned.exists() or Cell.objects.filter(verdict=Verdict.PENDING).exists():
         return
     ours = Q(country=Office.current().party) | Q(whose=Whose.IN_DOUBT)
-    listed = turned.filter(ours, UNACCEPTED | ~Q(verdict=Verdict.FREE))
+    objected = Q(status__in=(CellStatus.BREAKS_CONDITION, CellStatus.REFUSED))
+    listed = turned.filter(ours, UNACCEPTED | objected | ~Q(verdict=Verdict.FREE))
     listed = listed.exclude(status=CellStatus.COORDINATED)  # it may transmit all the same
-    if cells := list(listed.order_by("site", "cell").values_list("cell", "site", "verdict")):
+    columns = "cell", "site", "verdict", "status", "status_note", "request_reference"
+    if cells := list(listed.order_by("site", "cell").only(*columns)):
         listed.update(listed_in=_send_list(cells))
     turned.update(no_longer_free=False)
 
 
-def _send_list(cells: list[tuple[str, str, str]]) -> int:
+def _send_list(cells: list[Cell]) -> int:
     """The mail names the cells, and the front page the first few. Returns the list's number."""
     one = len(cells) == 1
     title = "1 cell is no longer free" if one else f"{len(cells)} cells are no longer free"
-    if all(verdict == Verdict.COORDINATE for *_, verdict in cells):
+    if any(cell.request_reference for cell in cells):
+        title += " or coordinated"
+    elif all(cell.verdict == Verdict.COORDINATE for cell in cells):
         start = (
             "1 cell that was free now needs"
             if one
@@ -69,13 +76,20 @@ def _send_list(cells: list[tuple[str, str, str]]) -> int:
         f"no-longer-free:list:{number}",
         f"{reverse('stations:list')}?no_longer_free={number}",
     )
-    lines = [f"- {cell} at {site}: {_NOW[verdict]}" for cell, site, verdict in cells]
+    lines = [f"- {cell.cell} at {cell.site}: {_now(cell)}" for cell in cells]
     alert_staff(key=key, title=title, text=_text(lines, _NAMED_IN_ALERT), url=url, by_mail=False)
     tell_staff(key=key, title=title, text=_text(lines, _NAMED_IN_MAIL), url=url)
     return number
 
 
+def _now(cell: Cell) -> str:
+    now = _NOW[cell.verdict]
+    if cell.status == CellStatus.BREAKS_CONDITION:
+        now = "breaks a condition"
+    return f"{now} ({cell.request_reference}). {cell.status_note}" if cell.status_note else now
+
+
 def _text(lines: list[str], most: int) -> str:
     more = [f"- and {len(lines) - most} more"] if len(lines) > most else []
-    start = "The cells are unchanged, but the rules or data of the check are not:"
+    start = "The cells are unchanged, but the date, or the rules or data of the check, are not:"
     return "\n".join([start, *lines[:most], *more])

@@ -9,12 +9,14 @@ from django.utils import timezone
 from arrangements.context import Context
 from stations.models import Cell, CheckedContext, Verdict
 from stations.models.cells import NO_RESULT
+from stations.services.alerts import tell_of_cells_no_longer_free
 from stations.services.context import Footing, current_footing
 from stations.services.derived import Deriver
 from stations.services.queue import queue_checks
 from stations.services.rows import batches, update_cells, with_data
 from stations.services.sites import doubt_stored_sites
 from stations.services.statuses import refresh_statuses
+from stations.status import CellStatus
 
 # A change in one of these parts of the context can touch only such cells.
 _REACH = {"patterns": ~Q(pattern="", ssb_pattern=""), "unsynchronised": Q(synchronised=True)}
@@ -66,13 +68,20 @@ def _adopt_day() -> None:
         cells = cells.filter(covered_until__lt=today)
     checked.statuses_on = today
     checked.save()
+    expired = cells.filter(covered_until__lt=today, status=CellStatus.COORDINATED)
+    watched = expired.update(no_longer_free=True)
     refresh_statuses(list(cells.values_list("pk", flat=True)))
+    if watched:
+        tell_of_cells_no_longer_free()
 
 
 @transaction.atomic
 def _adopt_context() -> None:
     checked = CheckedContext.lock()
     footing = current_footing()
+    coordinated = set(
+        Cell.objects.filter(status=CellStatus.COORDINATED).values_list("pk", flat=True)
+    )
     if footing.context and any(checked.digests.get(p) != footing.digests[p] for p in _PLACING):
         _place_again(footing.context)
         footing = current_footing()
@@ -87,6 +96,9 @@ def _adopt_context() -> None:
     stale = [pk for data, pk, basis in rows if basis != footing.basis_of(data)]
     checked.digests = footing.digests
     checked.save()
+    # If the new check ends the cover of one of these, staff will find it in their list.
+    for ids in batches(sorted(coordinated.intersection(stale))):
+        Cell.objects.filter(pk__in=ids).update(no_longer_free=True)
     if stale:
         queue_checks(stale)
 

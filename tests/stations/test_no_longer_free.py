@@ -12,15 +12,16 @@ from stations.models import Cell
 from stations.services import alerts, queue
 from stations.services.checks import check_now, run_chunk
 from stations.services.imports import import_file
-from stations.services.library import record_block
+from stations.services.library import add_pattern, record_block
 from tests.borderband.api.caller import Caller, token_of
+from tests.coordination.test_cover import agree_if
 from tests.support import operators
 from tests.support.cells import cell_data
 from tests.support.cli import borderband
 from tests.support.desk import day
 from tests.support.paths import ROOT
 from tests.support.people import ENGINEER
-from tests.support.register import accept, marginal, register, synchronised
+from tests.support.register import accept, marginal, msi, register, synchronised
 
 
 def lists():
@@ -51,6 +52,31 @@ def test_a_cell_whose_acceptance_ends_is_listed_and_one_that_never_had_one_is_no
     (told,) = lists()
     assert told.title == "1 cell is no longer free"
     assert told.text.endswith("- A at Example Valka: marginal, so accept it or request it")
+
+
+def test_a_cell_whose_condition_has_run_out_is_listed_once(desk):
+    agree_if(desk.send(), until=day(3))
+    desk.sweep(3, "23:59")
+    assert lists() == []
+    desk.sweep(4)
+    desk.sweep(5)
+    (told,) = lists()
+    assert told.title == "1 cell is no longer free or coordinated" in desk.staff_subjects()
+    assert "- A at Example Valka: breaks a condition (LVA-2027-0001)." in told.text
+
+
+def test_a_coordinated_cell_is_listed_only_if_a_new_check_ends_its_cover(desk):
+    add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
+    panel = cell_data(cell="A", pattern="panel", azimuth_deg=45, electrical_tilt_deg=0)
+    desk.reply(desk.send(panel, "B"), A="agreed", B="agreed")
+    operators.agree(operators.pair(), border_dbuvm=29.5)
+    desk.sweep()
+    assert lists() == []
+    add_pattern(file_name="panel.msi", content=msi(front_db=3), actor=ENGINEER)
+    desk.sweep()
+    (told,) = lists()
+    assert told.title == "1 cell is no longer free or coordinated"
+    assert "- A at Example Valka: needs coordination (LVA-2027-0001). The antenna" in told.text
 
 
 PAGES = [
