@@ -16,7 +16,7 @@ from stations.services.context import Block, unsynchronised_in_use
 from stations.services.derived import Deriver
 from stations.services.identity import SiteKey, site_key
 from stations.services.rows import with_data
-from stations.services.sites import whose_sites
+from stations.services.sites import may_be_theirs, whose_sites
 from stations.services.staleness import notice_changes
 from stations.services.whose import doubt_about
 
@@ -28,6 +28,13 @@ def consequences_of(comparison: Comparison) -> list[str]:
     deriver, context = current_deriver(), notice_changes().context
     whose = whose_sites(comparison.new, comparison.changed, deriver)
     warnings = _doubts(comparison, whose)
+    if rounded := may_be_theirs(comparison.cells, deriver):
+        text = _(
+            "These cells lie just on our side of the border, but most of their operator's sites "
+            "are the other Party's: %s. They count as ours until an engineer says otherwise on "
+            "the cell's page."
+        )
+        warnings.append(text % names([cell.cell for cell in rounded]))
     if context:
         warnings += _bearing(comparison, whose, deriver, context)
     return warnings

@@ -5,7 +5,7 @@ be left out of our requests and would make our other cells unsynchronised. So a 
 border is in doubt if its operator's other sites are ours, until an engineer says whose it is.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 from django.db.models import Q, QuerySet
@@ -22,7 +22,7 @@ from stations.services.rows import batches, update_cells, with_data
 from stations.services.statuses import refresh_statuses
 
 _Sites = dict[SiteKey, tuple[str, str]]  # the country that each counts for, and its `Whose`
-_ON_THE_LINE_KM = 0.1  # a position with three decimals is up to about this far from the mast
+ON_THE_LINE_KM = 0.1  # a position with three decimals is up to about this far from the mast
 _WHY = {
     "in_doubt": "The site lies across the border but may be ours. It waits for an engineer.",
     "theirs": "The site is known to be the other Party's.",
@@ -89,6 +89,24 @@ def set_whose(
         record(subject=cell_key(pk), action=f"site_{whose.value}", text=text, actor=actor)
 
 
+def may_be_theirs(cells: Sequence[CellData], deriver: Deriver) -> list[CellData]:
+    """Those just on our side of the border whose operator has most of its sites on the other.
+
+    They count as ours, and so are requested, until an engineer says otherwise.
+    """
+    sites = {site_key(cell): (deriver.country(cell), "") for cell in cells}
+    sites |= _stored_sites({cell.operator for cell in cells})
+    count = Counter((site[0], country) for site, (country, _whose) in sites.items())
+    return [
+        cell
+        for cell in cells
+        if cell.operator
+        and sites[site_key(cell)] == (deriver.party, "")
+        and count[cell.operator, deriver.peer_party] > count[cell.operator, deriver.party]
+        and deriver.is_theirs(cell, on_their_word=True)
+    ]
+
+
 def cells_at(site: SiteKey) -> QuerySet[Cell]:
     return Cell.objects.filter(operator=site[0], latitude=site[1], longitude=site[2])
 
@@ -130,7 +148,7 @@ def _may_be_ours(across: list[SiteKey], here: list[SiteKey], deriver: Deriver) -
     """
 
     def near(site: SiteKey) -> bool:
-        return deriver.border_distance_km(*site[1:]) <= _ON_THE_LINE_KM
+        return deriver.border_distance_km(*site[1:]) <= ON_THE_LINE_KM
 
     if len(here) > len(across):
         return across

@@ -11,7 +11,7 @@ from office.models import Office
 from stations.models import Cell, CheckedContext, Whose
 from stations.services.comparison import current_deriver
 from stations.services.identity import site_key
-from stations.services.sites import cells_at, set_whose
+from stations.services.sites import cells_at, may_be_theirs, set_whose
 from stations.services.staleness import notice_changes
 from stations.status import CellStatus
 from stations.verdicts import country_name
@@ -36,6 +36,11 @@ def lies_across(cell: Cell) -> bool:
     return deriver.country(cell.data) == deriver.peer_party
 
 
+def can_be_asked_whose(cell: Cell) -> bool:
+    """Its position is across the border, or it may be theirs and rounded onto our side."""
+    return bool(cell.whose or lies_across(cell) or may_be_theirs([cell.data], current_deriver()))
+
+
 @transaction.atomic
 def say_whose(*, cell: Cell, ours: bool, revision: int, actor: Actor) -> int:
     """Decides for all of the operator's cells at that position, and returns how many they are.
@@ -47,7 +52,7 @@ def say_whose(*, cell: Cell, ours: bool, revision: int, actor: Actor) -> int:
     stored = Cell.objects.filter(pk=cell.pk, revision=revision).first()
     if stored is None:
         raise Conflict(_("The cell was changed meanwhile. Open it again to see how it stands now."))
-    if not lies_across(stored):
+    if not can_be_asked_whose(stored):
         raise Refused(_("This site does not lie in the other Party's territory."))
     whose = Whose.OURS if ours else Whose.THEIRS
     cells = cells_at(site_key(stored.data))

@@ -30,7 +30,7 @@ from stations.services.checks import check_one
 from stations.services.context import arrangement_to_show
 from stations.services.reaches import ReachJob
 from stations.services.staleness import notice_changes
-from stations.services.whose import doubt_about, lies_across
+from stations.services.whose import can_be_asked_whose, doubt_about, lies_across
 from stations.views.reach_files import reach_of_cell
 
 SVG = "image/svg+xml"
@@ -61,6 +61,7 @@ def cell_page(request: HttpRequest, pk: int) -> HttpResponse:
         "cell": cell,
         "result": now.result,
         "lies_across": lies_across(cell),
+        "ask_whose": can_be_asked_whose(cell),
         "site_doubt": doubt_about(cell) if cell.whose == Whose.IN_DOUBT else "",
         "unusual": validate_cell(cell.data).warnings,
         "form": TryForm(QueryDict(), cell.data, arrangement_to_show(cell.data)),
