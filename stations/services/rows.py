@@ -28,9 +28,11 @@ def with_data(cells: QuerySet[Cell], *names: str) -> Iterator[tuple[Any, ...]]:
 def distinct_values(cells: QuerySet[Cell], *names: str) -> list[tuple[Any, ...]]:
     """The few different values that many cells have in these columns, in order.
 
-    DISTINCT would read every cell. This steps from one value to the next in an index, which must
-    begin with these columns. None of them may be null.
+    PostgreSQL's DISTINCT would read every cell. This steps from one value to the next in an index,
+    which must begin with these columns. None of them may be null.
     """
+    if connection.vendor != "postgresql":  # SQLite would step by the first column only.
+        return list(cells.values_list(*names).order_by(*names).distinct())
     chosen, values = cells.values("id", *names).order_by().query.sql_with_params()
     table = Cell._meta.db_table
     these, last = (", ".join(f"{row}.{name}" for name in names) for row in ("candidate", "last"))
