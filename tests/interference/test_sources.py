@@ -185,12 +185,12 @@ def test_two_of_their_sites_may_each_have_a_cell_of_one_name():
     assert len(further.candidate.assignments) == 1
 
 
-def test_a_source_whose_pattern_was_replaced_is_no_longer_covered():
-    add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
+def test_a_source_whose_pattern_was_replaced_by_a_louder_one_is_no_longer_covered():
+    add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=ENGINEER)
     (cell,) = register(cell_data(pattern="panel.msi"))
     assigned(cell.data, Outcome.AGREED, cell, Direction.OUTGOING, result=cell.result.to_dict())
     complaint = their_complaint()
     assert ranked(complaint)[0].candidate.covered
-    add_pattern(file_name="panel.msi", content=msi(front_db=20), actor=ENGINEER)
+    add_pattern(file_name="panel.msi", content=msi(), actor=ENGINEER)
     work_off_checks()
     assert not ranked(complaint)[0].candidate.covered
