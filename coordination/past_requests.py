@@ -112,6 +112,8 @@ class Setting:
     in_force_on: Callable[[date], Sequence[Arrangement]]
     # Whose request a row is by its site, or None for a site in neither country.
     side_of: Callable[[PastRow], Direction | None]
+    # A rounded position may have put the row's site on the wrong side of the border.
+    side_in_doubt: Callable[[PastRow], bool]
     strict_reading: bool
 
 
@@ -173,6 +175,10 @@ def _shared(
 def _direction(rows: list[PastRow], setting: Setting, found: Findings) -> Direction | None:
     """A request is that Party's in whose territory its sites are, unless the file says whose."""
     stated = _shared(rows, "request_by", lambda row: row.direction, found)
+    if not stated and all(map(setting.side_in_doubt, rows)):
+        cause = "the site may be either Party's, so state whose request this is: ours or theirs"
+        found.error(rows[0], "request_by", cause)
+        return None
     direction = stated or setting.side_of(rows[0])
     for row in rows:
         side = setting.side_of(row)
@@ -183,7 +189,11 @@ def _direction(rows: list[PastRow], setting: Setting, found: Findings) -> Direct
         elif stated == Direction.INCOMING:
             found.warn(row, "latitude", "the request is theirs, but the site is in our territory")
         elif stated:
-            found.error(row, "latitude", "the request is ours, but the site is on their side")
+            cause = (
+                "the request is ours, but the site is on their side. Correct the position, or "
+                "first import the cell and say on its page that the site is ours"
+            )
+            found.error(row, "latitude", cause)
         else:
             cause = (
                 f"request {quoted(row.number)} has sites in both countries: compare row "

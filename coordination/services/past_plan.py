@@ -22,8 +22,11 @@ from office.models import Office
 from office.services.versions import in_force, terms, version_of
 from stations.files.options import ReadOptions
 from stations.files.problems import FileError, Layout, Problem, quoted
+from stations.models import Whose
 from stations.services.comparison import current_deriver
+from stations.services.identity import site_key
 from stations.services.patterns import pattern_library
+from stations.services.sites import ON_THE_LINE_KM, may_be_theirs, whose_sites
 
 STEP = "recorded-1"  # the key in history of the step that enters a past request
 
@@ -51,7 +54,7 @@ def plan_past(
         file.content, file.name, options or ReadOptions(), versions, pattern_library()
     )
     found = Findings(reading, warnings=list(reading.warnings))
-    requests = requests_in(rows, _setting(), found)
+    requests = requests_in(rows, _setting(rows), found)
     for past in requests:
         past.stored = stored_as(past)
         if past.stored:
@@ -63,13 +66,31 @@ def plan_past(
     return Plan(requests, register, found.warnings, reading.layout)
 
 
-def _setting() -> Setting:
+def _setting(rows: Sequence[PastRow]) -> Setting:
     office, deriver = Office.current(), current_deriver()
     sides = {office.party: Direction.OUTGOING, office.peer_party: Direction.INCOMING}
+    cells = [row.cell for row in rows]
+    whose = whose_sites(cells, (), deriver)
+    rounded_here = set(map(site_key, may_be_theirs(cells, deriver)))
+
+    def side_of(row: PastRow) -> Direction | None:
+        said = whose.get(site_key(row.cell), "")
+        known = {Whose.OURS.value: office.party, Whose.THEIRS.value: office.peer_party}
+        return sides.get(known.get(said) or deriver.country(row.cell))
+
+    def side_in_doubt(row: PastRow) -> bool:
+        site = site_key(row.cell)
+        if site in whose:
+            return whose[site] == Whose.IN_DOUBT
+        if side_of(row) == Direction.INCOMING:
+            return deriver.border_distance_km(*site[1:]) <= ON_THE_LINE_KM
+        return site in rounded_here
+
     return Setting(
         today=timezone.localdate(),
         in_force_on=cache(in_force),
-        side_of=lambda row: sides.get(deriver.country(row.cell)),
+        side_of=side_of,
+        side_in_doubt=side_in_doubt,
         strict_reading=office.strict_reading,
     )
 

@@ -15,7 +15,7 @@ from coordination.services.telling import enter_told
 from coordination.status import Outcome, Status
 from correspondence.models import Filing
 from correspondence.services.alerts import clear_alerts
-from correspondence.services.outbox import cancel
+from correspondence.services.outbox import cancel, waiting_like
 from correspondence.services.review import mark_reviewed
 from office.access import Actor, Role
 from office.errors import Refused
@@ -55,8 +55,9 @@ def withdraw(
         _tell_other_party(request, withdrawn, reason, step)
     elif not request.is_incoming:
         _end_superseded(request, withdrawn, reason, actor)
-        if was_queued and request.status != Status.WITHDRAWN:
-            dispatch(request, actor)
+        if was_queued and request.mail and request.status != Status.WITHDRAWN:
+            with waiting_like(request.mail):
+                dispatch(request, actor)
 
 
 def _end_superseded(

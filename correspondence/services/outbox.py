@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from datetime import datetime
 
@@ -36,6 +36,12 @@ def waiting_for(waits_for: str) -> Iterator[None]:
         yield
     finally:
         _waits_for.reset(token)
+
+
+def waiting_like(mail: OutgoingMail) -> AbstractContextManager[None]:
+    """A letter that replaces this unsent one must not go more freely than it would have."""
+    was_signed = OutgoingMail.WaitsFor.SIGNATURE if mail.signed_id else ""
+    return waiting_for(_waits_for.get() or mail.waits_for or was_signed)
 
 
 @transaction.atomic
