@@ -109,4 +109,7 @@ def test_the_profile_quantities_of_every_itu_case_follow_from_its_profile():
         heights_m = float(case["tx_height_m"]), float(case["rx_height_m"])
         relief = relief_of(distance_km, ground_m, *heights_m)
         found = [getattr(relief, name)[0] for name in names]
-        assert found == pytest.approx([float(case[name]) for name in names], abs=1e-6), case
+        # Cases that scripts/itu-cases took from the published logs are rounded, and say so.
+        rounding = 5 * 10.0 ** -int(case["digits"]) if "digits" in case else 0
+        stated = [float(case[name]) for name in names]
+        assert found == pytest.approx(stated, abs=1e-6, rel=rounding), case
