@@ -1,8 +1,10 @@
 """An arrangement's border, inside lines, territories, sea and towns, in WGS84."""
 
+import cmath
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from math import hypot
 
 import numpy as np
 import shapely
@@ -115,24 +117,28 @@ class Geography:
 
     def country_of(self, latitude: float, longitude: float) -> str | None:
         """The code of the Party whose territory holds the point."""
-        for code, territory in self.territories.items():
-            if shapely.intersects_xy(territory, longitude, latitude):
-                return code
-        return None
+        return _country_of(self, latitude, longitude)
 
     def distance_to_border_km(self, latitude: float, longitude: float) -> float:
         return self.nearest_border_point(latitude, longitude).distance_m / 1000
 
     def nearest_border_point(self, latitude: float, longitude: float) -> BorderPoint:
-        vertices, chainage_km, tree = self._border_index
-        place = np.array(self._plane(longitude, latitude))
-        if not np.isfinite(place).all():
+        vertices, chainage_km, half_edge_m = self._border_index
+        place = complex(*self._plane(longitude, latitude))
+        if not cmath.isfinite(place):
             place = vertices[0]  # the plane has no room for the far side of the Earth
-        edge = int(tree.nearest(shapely.Point(place)))
-        start, along = vertices[edge], vertices[edge + 1] - vertices[edge]
-        share = float(np.clip((place - start) @ along / max(along @ along, 1e-12), 0, 1))
-        east_m, north_m = start + share * along
-        foot = self._plane(east_m, north_m, inverse=True)
+        # The nearest point is within half an edge of a vertex, and at right angles to that edge.
+        away_m = np.abs(vertices - place)
+        near = away_m <= hypot(away_m.min(), half_edge_m)
+        edges = (near[:-1] | near[1:]).nonzero()[0]
+        starts = vertices[edges]
+        along = vertices[edges + 1] - starts
+        shares = ((place - starts) * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-12)
+        shares = np.minimum(np.maximum(shares, 0), 1)
+        feet = starts + shares * along
+        best = np.abs(feet - place).argmin()
+        edge, share, on_plane = edges[best], shares[best], complex(feet[best])
+        foot = self._plane(on_plane.real, on_plane.imag, inverse=True)
         at_km = float(chainage_km[edge] + share * (chainage_km[edge + 1] - chainage_km[edge]))
         first, last = self.border[0], self.border[-1]
         return BorderPoint(
@@ -226,7 +232,7 @@ class Geography:
         edge = self._projected(on_land.segmentize(_LONGEST_EDGE_DEG))
         if not shapely.intersects(*self.territories.values()):
             # Territories that do not quite meet have the Parties' own border as an outer edge.
-            edge -= shapely.LineString(self._border_index[0]).buffer(_FURTHEST_FROM_TERRITORY_M)
+            edge -= self._border_on_plane.buffer(_FURTHEST_FROM_TERRITORY_M)
         shapely.prepare(edge)
         return edge
 
@@ -238,19 +244,22 @@ class Geography:
         return Proj(proj="tmerc", lon_0=middle, lat_0=self.border[0].latitudes[0], ellps="WGS84")
 
     @cached_property
-    def _border_index(self) -> tuple[_Floats, _Floats, shapely.STRtree]:
-        vertices = np.vstack(
-            [np.column_stack(self._plane(part.longitudes, part.latitudes)) for part in self.border]
-        )
-        edges = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
+    def _border_on_plane(self) -> shapely.LineString:
+        parts = [np.column_stack(self._plane(p.longitudes, p.latitudes)) for p in self.border]
+        return shapely.LineString(np.vstack(parts))
+
+    @cached_property
+    def _border_index(self) -> tuple[NDArray[np.complex128], _Floats, float]:
+        """Its vertices as east + j north, their chainage, and half the longest edge."""
+        east_m, north_m = shapely.get_coordinates(self._border_on_plane).T
+        vertices = east_m + 1j * north_m
         chainage_km = np.concatenate([part.chainage_km for part in self.border])
-        return vertices, chainage_km, shapely.STRtree(np.asarray(edges))
+        return vertices, chainage_km, float(np.abs(np.diff(vertices)).max()) / 2
 
     def _ring(self, km: float) -> BaseGeometry:
         """The line at this distance from the border, on both sides of it."""
         if km not in self._rings:
-            border = shapely.LineString(self._border_index[0])
-            ring = border.buffer(km * 1000, quad_segs=48).boundary
+            ring = self._border_on_plane.buffer(km * 1000, quad_segs=48).boundary
             self._rings[km] = self._projected(ring, inverse=True)
         return self._rings[km]
 
@@ -258,6 +267,15 @@ class Geography:
         return shapely.transform(
             geometry, lambda xy: np.column_stack(self._plane(xy[:, 0], xy[:, 1], inverse=inverse))
         )
+
+
+@lru_cache(maxsize=256)
+def _country_of(geography: Geography, latitude: float, longitude: float) -> str | None:
+    """The last few are kept, as a site's cells all ask, and some of them several times."""
+    for code, territory in geography.territories.items():
+        if shapely.intersects_xy(territory, longitude, latitude):
+            return code
+    return None
 
 
 def _chained(lines: list[tuple[str, shapely.LineString]]) -> tuple[LinePart, ...]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from arrangements import spans
@@ -24,7 +25,8 @@ class Standing:
 
     def kind_of(self, cell: CellData) -> CellKind:
         """A block is preferential only as a whole, and an empty `aligned` counts as aligned."""
-        own_block = spans.holds(self.arrangement.parties[self.country].blocks_mhz, cell.block_mhz)
+        blocks_mhz = self.arrangement.parties[self.country].blocks_mhz
+        own_block = bool(blocks_mhz) and spans.holds(blocks_mhz, cell.block_mhz)
         aligned = cell.aligned is not False
         return CellKind(cell.technology, self.regime, self.preferential, own_block, aligned)
 
@@ -35,9 +37,13 @@ class Standing:
         self, cell: CellData, fact: Literal["preferential_pci", "preferential_block", "aligned"]
     ) -> bool:
         """Whether the cell would have other tests if this one fact were the other way."""
-        kind = self.kind_of(cell)
-        opposite = kind._replace(**{fact: not getattr(kind, fact)})  # type: ignore[arg-type]
-        return self.arrangement.levels_of(opposite) != self.arrangement.levels_of(kind)
+        return _depends_on(self.arrangement, self.kind_of(cell), fact)
+
+
+@lru_cache(maxsize=256)
+def _depends_on(arrangement: Arrangement, kind: CellKind, fact: str) -> bool:
+    opposite = kind._replace(**{fact: not getattr(kind, fact)})  # type: ignore[arg-type]
+    return arrangement.levels_of(opposite) != arrangement.levels_of(kind)
 
 
 def own_regime(cell: CellData, arrangement: Arrangement) -> Regime | None:
@@ -205,8 +211,7 @@ def departures(cell: CellData, arrangement: Arrangement) -> list[str]:
 
 def frame_departures(cell: CellData, rules: Synchronisation) -> list[str]:
     causes = []
-    slots, agreed = _letters(cell.slot_pattern), _letters(rules.slot_pattern)
-    if cell.slot_pattern and not re.fullmatch(f"(?:{re.escape(agreed)})+", slots):
+    if cell.slot_pattern and not _repeats(cell.slot_pattern, rules.slot_pattern):
         causes.append(f"its slot pattern {cell.slot_pattern} is not {rules.slot_pattern}")
     if cell.special_slot and _counts(cell.special_slot) != _counts(rules.special_slot):
         causes.append(f"its special slot {cell.special_slot} is not {rules.special_slot}")
@@ -231,9 +236,15 @@ def _span(block_mhz: spans.Span) -> str:
     return spans.in_words([block_mhz])
 
 
+@lru_cache(maxsize=64)
+def _repeats(slots: str, agreed: str) -> bool:
+    return bool(re.fullmatch(f"(?:{re.escape(_letters(agreed))})+", _letters(slots)))
+
+
 def _letters(pattern: str) -> str:
     return re.sub(r"[\s,;/_-]", "", pattern).upper()
 
 
-def _counts(special_slot: str) -> list[str]:
-    return [count.lstrip("0") for count in re.findall(r"[0-9]+", special_slot)]
+@lru_cache(maxsize=64)
+def _counts(special_slot: str) -> tuple[str, ...]:
+    return tuple(count.lstrip("0") for count in re.findall(r"[0-9]+", special_slot))

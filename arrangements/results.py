@@ -1,7 +1,8 @@
 """What a check found. Results are stored for ever: a field may be added only with a default."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
+from functools import cache
 from typing import Any, Literal, Self
 
 from arrangements.arrangement import LineName, Regime, Signal
@@ -18,15 +19,38 @@ def round_margin(margin_db: float, decimals: int = 1) -> float:
     return min(rounded, -1 / scale) if margin_db < 0 else rounded
 
 
+class _Record:
+    """Workers hand results over by the thousand, and a dataclass's own pickling is slow."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind: type = type(self)
+        return _restored, (kind, [getattr(self, name) for name in _field_names(kind)])
+
+
+@cache
+def _field_names(kind: type) -> list[str]:
+    return [field.name for field in fields(kind)]
+
+
+def _restored(kind: type, values: list[Any]) -> object:
+    record: object = object.__new__(kind)
+    put = object.__setattr__
+    for name, value in zip(_field_names(kind), values, strict=True):
+        put(record, name, value)
+    return record
+
+
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(_Record):
     code: str
     level: Literal["info", "warning"]
     text: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Doubt:
+class Doubt(_Record):
     """An input that can be read in a way that gives a higher field. `doubts.py` lists them."""
 
     code: str
@@ -46,7 +70,7 @@ class Doubt:
 
 
 @dataclass(frozen=True, slots=True)
-class Term:
+class Term(_Record):
     """One line of a sum in decibels."""
 
     label: str
@@ -54,7 +78,7 @@ class Term:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class PartResult:
+class PartResult(_Record):
     """The worst point of the land border or of the sea boundary."""
 
     part: str
@@ -66,7 +90,7 @@ class PartResult:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class TestResult:
+class TestResult(_Record):
     """One signal against one level, at the worst point of one line."""
 
     __test__ = False  # for pytest, which goes by the name
@@ -124,7 +148,7 @@ class TestResult:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class CheckResult:
+class CheckResult(_Record):
     cell: str
     country: str | None  # a Party's code
     verdict: Verdict
