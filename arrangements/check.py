@@ -27,7 +27,9 @@ from arrangements.surveys import naming
 from arrangements.trials import Trial
 from radio.p1546 import RECOMMENDATION
 
-_BATCH_CELLS = 48
+# A batch is a fraction of a second's work, so that no worker is left alone with the last for long.
+_BATCH_CELLS, _BATCH_CELLS_OVER_TERRAIN = 48, 9
+_MOST_BATCH_CELLS = 96  # a site with more cells than this is shared out
 _worker_context: list[Context] = []  # in a worker process, the context of the one job that it does
 
 
@@ -53,7 +55,7 @@ def check_cells(
     """
     for cell in cells:
         patterns_of(cell, context)  # an unknown one stops the job before any work is spent
-    batches = list(_batches(cells))
+    batches = list(_batches(cells, _BATCH_CELLS_OVER_TERRAIN if context.terrain else _BATCH_CELLS))
     jobs = [[cells[number] for number in batch] for batch in batches]
     results: dict[int, CheckResult] = {}
     for batch, checked in zip(batches, _run(jobs, context, workers), strict=True):
@@ -69,7 +71,7 @@ def trials_by_way(cell: CellData, standing: Standing, context: Context) -> list[
         return Weighing(cell, standing, context).by_reading
 
 
-def _batches(cells: Sequence[CellData]) -> Iterator[list[int]]:
+def _batches(cells: Sequence[CellData], size: int) -> Iterator[list[int]]:
     """The cells' numbers, with each site's together so that they share its paths."""
 
     def place(number: int) -> tuple[float, float]:
@@ -79,10 +81,10 @@ def _batches(cells: Sequence[CellData]) -> Iterator[list[int]]:
     for _, site in groupby(sorted(range(len(cells)), key=place), key=place):
         for number in sorted(site, key=lambda n: (cells[n].height_m, cells[n].frequency_mhz)):
             batch.append(number)
-            if len(batch) >= 2 * _BATCH_CELLS:
+            if len(batch) >= _MOST_BATCH_CELLS:
                 yield batch
                 batch = []
-        if len(batch) >= _BATCH_CELLS:
+        if len(batch) >= size:
             yield batch
             batch = []
     if batch:

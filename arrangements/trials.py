@@ -114,7 +114,8 @@ def _trial(
     coverage = search_coverage_of(
         cell, standing, limit.line, emission.antenna, context, limit.inside_km
     )
-    samples, examined = coverage.worst(emission.antenna)
+    # Only the border's parts have results of their own.
+    samples, examined = coverage.worst(emission.antenna, of_each=limit.line == "border")
     result = _result(standing, emission, limit, coverage, samples)
     findings = (
         [] if context.terrain is None else _terrain_gaps(standing, result, coverage, examined)
@@ -125,12 +126,13 @@ def _trial(
 def _result(
     standing: Standing, emission: Emission, limit: Limit, coverage: LineCoverage, samples: Indices
 ) -> TestResult:
-    """From the strongest sample of each part of the line."""
+    """From the strongest sample of the line, or of each part of the border."""
     antenna, power_db = emission.antenna, emission.eirp_dbm - REFERENCE_EIRP_DBM
     spots = coverage.spots(antenna, samples)
     fields_dbuvm = [spot.field_dbuvm + power_db + spot.gain_db for spot in spots]
     field_dbuvm = max(fields_dbuvm)
     worst = spots[fields_dbuvm.index(field_dbuvm)]
+    named = parts_of(standing, "border") if limit.line == "border" else ()
     parts = tuple(
         PartResult(
             part=part.name,
@@ -140,10 +142,7 @@ def _result(
             longitude=spot.longitude,
             distance_km=spot.distance_km,
         )
-        for part, spot, part_dbuvm in zip(
-            parts_of(standing, limit.line, limit.inside_km), spots, fields_dbuvm, strict=True
-        )
-        if limit.line == "border"
+        for part, spot, part_dbuvm in zip(named, spots, fields_dbuvm, strict=False)
     )
     pointed = None
     if isinstance(panel := antenna.unturned, Panel):

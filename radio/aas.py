@@ -7,7 +7,7 @@ from math import log, log10, pi, prod, radians, sin
 import numpy as np
 from numpy.typing import NDArray
 
-from radio.antennas import RADIAN, Antenna, tilted
+from radio.antennas import RADIAN, Antenna, components
 from radio.arrays import Floats, Indices, highest_of_each
 
 REFERENCE_ARRAY = 4, 8  # rows and columns
@@ -171,9 +171,15 @@ def _phasors(up: Floats, across: Floats, array: tuple[int, int]) -> tuple[_Phaso
     )
 
 
-def _line_phasors(component: Floats, count: int, spacing: float) -> _Phasors:
+@lru_cache(maxsize=64)
+def _phase_slopes(count: int, spacing: float) -> _Phasors:
     offsets = np.arange(1 - count % 2, count, 2, dtype=np.float32)[:, None]
-    phases = pi * spacing * offsets * component.astype(np.float32)
+    slopes: _Phasors = pi * spacing * offsets
+    return slopes
+
+
+def _line_phasors(component: Floats, count: int, spacing: float) -> _Phasors:
+    phases = _phase_slopes(count, spacing) * component.astype(np.float32, copy=False)
     phasors: _Phasors = np.concatenate([np.cos(phases), np.sin(phases)])
     if count % 2:
         phasors[0] *= 0.5**0.5  # the middle one has no twin on the other side
@@ -207,4 +213,5 @@ def _beams(
     depression_deg = np.arctan((height_m - _USER_HEIGHT_M) / range_m) / RADIAN
     elevation_deg = -depression_deg.clip(0, _STEEPEST_BEAM_DEG).astype(np.float32)
     steered = np.array([_USER_AZIMUTHS_DEG, elevation_deg])
-    return _phasors(*_sines(*tilted(steered[0], steered[1], tilt_deg)), array)
+    _, across, up = components(steered[0], steered[1], tilt_deg)
+    return _phasors(up, across, array)

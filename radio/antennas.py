@@ -103,12 +103,19 @@ def tilted(phi_deg: Floats, elevation_deg: Floats, tilt_deg: float) -> tuple[Flo
     """A direction as a panel with this mechanical tilt sees it."""
     if not tilt_deg:
         return phi_deg, elevation_deg
+    ahead, aside, up = components(phi_deg, elevation_deg, tilt_deg)
+    level = np.sqrt(ahead * ahead + aside * aside)
+    return np.arctan2(aside, ahead) / RADIAN, np.arctan2(up, level) / RADIAN
+
+
+def components(
+    phi_deg: Floats, elevation_deg: Floats, tilt_deg: float
+) -> tuple[Floats, Floats, Floats]:
+    """How much of a direction is ahead, aside and up, for a panel with this mechanical tilt."""
     phi, elevation, tilt = phi_deg * RADIAN, elevation_deg * RADIAN, radians(tilt_deg)
     level, up = np.cos(elevation), np.sin(elevation)
     ahead, aside = level * np.cos(phi), level * np.sin(phi)
-    ahead, up = ahead * cos(tilt) - up * sin(tilt), up * cos(tilt) + ahead * sin(tilt)
-    level = np.sqrt(ahead * ahead + aside * aside)
-    return np.arctan2(aside, ahead) / RADIAN, np.arctan2(up, level) / RADIAN
+    return ahead * cos(tilt) - up * sin(tilt), aside, up * cos(tilt) + ahead * sin(tilt)
 
 
 @dataclass(frozen=True, kw_only=True)

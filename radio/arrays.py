@@ -22,6 +22,16 @@ def highest_of_each(values: Floats, starts: Indices) -> Indices:
     return np.array([start + values[start:stop].argmax() for start, stop in bounds])
 
 
+def at_places(values: Floats, places: Floats) -> Floats:
+    """Interpolates along each row. A place is a column's number, plus a share of the next step."""
+    before = places.astype(np.intp)
+    start, change = values.take(before, axis=-1), values.take(before + 1, axis=-1, mode="clip")
+    change -= start
+    change *= places - before
+    change += start
+    return change
+
+
 def variation(values: Floats) -> Floats:
     """How far the values move from each to the next."""
     return np.abs(values[1:] - values[:-1])

@@ -39,7 +39,8 @@ class Coast:
         Azimuths are in radians from -π to π, `reach_km` is on the site's plane, and `bounds`
         holds the ends of all paths.
         """
-        return self.seen_from(site, bounds).crossed(azimuths, reach_km)
+        headings = np.array([np.sin(azimuths), np.cos(azimuths)])
+        return self.seen_from(site, bounds).crossed(azimuths, headings, reach_km)
 
     def seen_from(self, site: Site, bounds: Bounds) -> "Shore":
         """Every edge that a path from the site to a point within the bounds could cross."""
@@ -100,18 +101,20 @@ class Shore:
         passes: Flags = reach_km > ahead_km - _HALF_AN_EDGE_KM
         return passes
 
-    def crossed(self, azimuths: Floats, reach_km: Floats) -> tuple[Floats, Flags]:
-        """Each path's share of sea, and whether it ends on the sea."""
+    def crossed(self, azimuths: Floats, headings: Floats, reach_km: Floats) -> tuple[Floats, Flags]:
+        """Each path's share of sea, and whether it ends on the sea.
+
+        `headings` holds the azimuths' sines and cosines, as two rows.
+        """
         long_enough = (reach_km > self.nearest_km).nonzero()[0]
         order = long_enough[azimuths[long_enough].argsort(kind="stable")]
-        ordered = azimuths[order]
-        edge, place = self._meetings(ordered)
+        edge, place = self._meetings(azimuths[order])
+        path = order[place]
 
         east, north = self._east, self._north
         turn = (east[:-1] * north[1:] - north[:-1] * east[1:])[edge]
         east_step, north_step = (east[1:] - east[:-1])[edge], (north[1:] - north[:-1])[edge]
-        facing = np.sin(ordered)[place] * north_step - np.cos(ordered)[place] * east_step
-        path = order[place]
+        facing = headings[0][path] * north_step - headings[1][path] * east_step
         with np.errstate(divide="ignore", invalid="ignore"):  # an edge exactly along the path
             beyond_km = np.fmax(reach_km[path] - np.abs(turn / facing), 0)
         leaving = np.sign(turn * beyond_km)  # the sea, or -1 for entering it

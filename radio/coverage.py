@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radio.antennas import Antenna
-from radio.arrays import Flags, Floats, Indices, highest_of_each, variation
-from radio.curves import anywhere
+from radio.arrays import Flags, Floats, Indices, at_places, highest_of_each, variation
+from radio.curves import Values
 from radio.earth import Site
 from radio.p1546 import (
     LONGEST_PATH_KM,
@@ -20,7 +20,7 @@ from radio.profiles import (
     Relief,
     receiver_at_best,
 )
-from radio.reception import Coverage, Link, Reception, elevation_towards_deg
+from radio.reception import ROWS, Coverage, Link, Reception, elevation_towards_deg
 from radio.routes import Fan, Track
 from radio.search import highest
 from radio.terrain import Terrain
@@ -50,6 +50,7 @@ _TERRAIN_EDGE_DB = 60
 _WORTH_BOUNDING = 48  # fewer paths than this are computed in less time than their ceilings take
 _ROUGH_DB = 0.001  # more than single precision loses
 _CEILING_ROOM_DB = 3  # for the heights, distances and sea shares that a ceiling does not try
+_FIELD, _UP = ROWS.index("field_dbuvm"), ROWS.index("elevation_deg")
 
 
 class Spot(NamedTuple):
@@ -79,16 +80,21 @@ class LineCoverage(Coverage):
         super().__init__(track.fan, link)
         self.track = track
         # Single precision is ample for choosing a sample, and three times as fast.
-        flat = Reception(*self._flat)
-        rough = np.array([flat.field_dbuvm, self.fan.azimuth_deg, flat.elevation_deg], np.float32)
+        rough = np.array([self._flat[_FIELD], self.fan.azimuth_deg, self._flat[_UP]], np.float32)
         self._rough: tuple[Floats, Floats, Floats] = rough[0], rough[1], rough[2]
-        self._swings = None if link.terrain is None else self._swings_over(link.terrain)
+        self._swings = None
+        if link.terrain is not None:
+            self._swings = self._swings_over(link.terrain)
+            self._is_long = self.fan.distance_km >= LONG_PATH_KM
+            self._bounded = np.zeros(len(track.position), bool)
+            self._at_best = np.empty((3, len(track.position)))
 
-    def worst(self, antenna: Antenna) -> tuple[Indices, Indices]:
-        """The strongest sample of each stretch, and the samples that were tried over terrain."""
+    def worst(self, antenna: Antenna, *, of_each: bool = True) -> tuple[Indices, Indices]:
+        """The strongest sample of each stretch or of all, and those tried over terrain."""
         if self._swings is None:
-            return antenna.strongest(*self._rough, self.track.starts), np.empty(0, np.intp)
-        return self._search(antenna, self._swings, -np.inf)
+            starts = self.track.starts if of_each else self.track.starts[:1]
+            return antenna.strongest(*self._rough, starts), np.empty(0, np.intp)
+        return self._search(antenna, self._swings, -np.inf, of_each=of_each)
 
     def spots(self, antenna: Antenna, samples: Indices) -> list[Spot]:
         """What arrives at each of these samples, which a search has chosen.
@@ -96,32 +102,40 @@ class LineCoverage(Coverage):
         Between samples the paths change smoothly, but an antenna's gain may ripple. The spot then
         moves to the highest ripple nearby, and its path is interpolated.
         """
-        tried = [self.track.around(n) if antenna.ripple_db else [n] for n in samples.tolist()]
-        table = self._at(np.array([place for nearby in tried for place in nearby]))
-        position, azimuth_deg, _, _, _, *reception = table
-        received = Reception(*reception)
-        gains_db = antenna.gain_db(azimuth_deg, received.elevation_deg)
-        if len(position) > len(samples):
-            starts = np.array([0, *accumulate(map(len, tried[:-1]))])
-            best = highest_of_each(received.field_dbuvm + gains_db, starts)
-            table, gains_db, position = table[:, best], gains_db[best], position[best]
-        columns = np.array([gains_db, *self.track.route.locate(position)]), table[1:]
-        return [Spot(*values) for values in np.concatenate(columns).T.tolist()]
+        numbers = samples.tolist()
+        tried = [self.track.around(n) for n in numbers] if antenna.ripple_db else []
+        if all(len(nearby) == 1 for nearby in tried):
+            gains_db = antenna.gain_db(self.fan.azimuth_deg[samples], self._table[_UP][samples])
+            return list(map(self._spot, numbers, gains_db.tolist()))
+        places = np.array([place for nearby in tried for place in nearby])
+        before, share = places.astype(np.intp), places % 1
+        start_deg = self.fan.azimuth_deg[before]
+        turn_deg = self.fan.azimuth_deg.take(before + 1, mode="clip") - start_deg
+        received = at_places(self._table, places)
+        gains_db = antenna.gain_db(start_deg + _shortest(turn_deg) * share, received[_UP])
+        starts = np.array([0, *accumulate(map(len, tried[:-1]))])
+        best = highest_of_each(received[_FIELD] + gains_db, starts)
+        return list(map(self._spot, places[best].tolist(), gains_db[best].tolist()))
 
-    def _at(self, places: Floats) -> Floats:
-        """A column for each place: its position, its path as in `Spot`, and its `Reception`."""
-        before = places.astype(np.intp)
-        table = self._columns(before)
-        if anywhere(share := places - before):
-            change = self._columns(before + (share > 0)) - table
-            change[1] = (change[1] + 180) % 360 - 180  # the azimuth jumps in the south
-            table += change * share
-        return table
+    def _spot(self, place: float, gain_db: float) -> Spot:
+        """In plain numbers, which are quicker than arrays for one point."""
+        before = int(place)
+        values = self._values(before)
+        if share := place - before:
+            steps = [
+                end - start for start, end in zip(values, self._values(before + 1), strict=True)
+            ]
+            steps[1] = _shortest(steps[1])
+            values = [start + step * share for start, step in zip(values, steps, strict=True)]
+        position, *path = values
+        return Spot(gain_db, *self.track.route.point_at(position), *path)
 
-    def _columns(self, samples: Indices) -> Floats:
+    def _values(self, sample: int) -> list[float]:
+        """A sample's position, and then what a `Spot` holds from the azimuth on."""
         fan = self.fan
         rows = self.track.position, fan.azimuth_deg, fan.distance_km, fan.sea_share, fan.on_sea
-        return np.concatenate([[row[samples] for row in rows], self._table.take(samples, axis=1)])
+        received: list[float] = self._table[:, sample].tolist()
+        return [float(row.item(sample)) for row in rows] + received
 
     @cached_property
     def ceiling_dbuvm(self) -> float:
@@ -145,7 +159,7 @@ class LineCoverage(Coverage):
                     antenna.strongest(field, azimuth, elevation, np.zeros(1, np.intp))
                 ]
         else:
-            samples, _ = self._search(antenna, self._swings, floor_dbuvm)
+            samples, _ = self._search(antenna, self._swings, floor_dbuvm, of_each=False)
         if not len(samples):
             return None
         field_dbuvm = max(spot.field_dbuvm + spot.gain_db for spot in self.spots(antenna, samples))
@@ -171,36 +185,51 @@ class LineCoverage(Coverage):
         return antenna.hopeful(*self._rough, floor_dbuvm - _ROUGH_DB)
 
     def _search(
-        self, antenna: Antenna, swings: tuple[Floats, Floats, Floats], floor_dbuvm: float
+        self,
+        antenna: Antenna,
+        swings: tuple[Floats, Floats, Floats],
+        floor_dbuvm: float,
+        *,
+        of_each: bool,
     ) -> tuple[Indices, Indices]:
         path_db, turn_deg, climb_deg = swings
         swing_db = path_db + antenna.swing_db(turn_deg, climb_deg)
         evaluate, bound = partial(self._with_gain, antenna), partial(self._ceilings, antenna)
-        return highest(evaluate, swing_db, self.track.starts, floor_dbuvm, bound)
+        return highest(evaluate, swing_db, self.track.starts, floor_dbuvm, bound, of_each=of_each)
 
     def _ceilings(self, antenna: Antenna, samples: Indices) -> Floats:
-        """Two rows, which the field and its envelope do not exceed. They are ∞ where not known.
+        """Two rows, which the field and its envelope do not exceed. They are ∞ where not known."""
+        pending = self._pending[samples]
+        fresh = samples[pending & self._is_long[samples] & ~self._bounded[samples]]
+        if self._link.terrain is not None and len(fresh) >= _WORTH_BOUNDING:
+            self._bound(self._link.terrain, fresh)
+        ceilings = np.full((2, len(samples)), np.inf)
+        if len(open_ := (pending & self._bounded[samples]).nonzero()[0]):
+            some = samples[open_]
+            at_best = self._at_best.take(some, axis=1)
+            gain_db = antenna.gain_db(self.fan.azimuth_deg[some], at_best[2])
+            ceilings[:, open_] = at_best[:2] + gain_db
+        return ceilings
+
+    def _bound(self, terrain: Terrain, some: Indices) -> None:
+        """Keeps these long paths' ceilings and elevations, which serve every antenna of the mast.
 
         A long path's first end depends on its azimuth alone. It is taken from the computed paths
         on either side, the better of the two, with room for what may lie between them. The last
         end is taken at its best. A higher antenna and lower angles can only raise the field.
         """
-        fan, link, ceilings = self.fan, self._link, np.full((2, len(samples)), np.inf)
-        is_long = fan.distance_km >= LONG_PATH_KM
-        open_ = np.flatnonzero(is_long[samples] & self._pending[samples])
-        if link.terrain is None or len(open_) < _WORTH_BOUNDING:
-            return ceilings
-        known = np.flatnonzero(is_long & ~self._pending)
+        fan, link = self.fan, self._link
+        known = np.flatnonzero(self._is_long & ~self._pending)
         if not len(known):
-            return ceilings
-        some, known = samples[open_], known[np.argsort(fan.azimuth_deg[known])]
-        azimuth_deg = fan.azimuth_deg[some]
+            return
+        known = known[np.argsort(fan.azimuth_deg[known])]
+        azimuth_deg, distance_km = fan.azimuth_deg[some], fan.distance_km[some]
         after = np.searchsorted(fan.azimuth_deg[known], azimuth_deg)
         beside = known.take([after - 1, after], mode="clip")
         turn_deg = np.abs(fan.azimuth_deg[beside] - azimuth_deg).min(axis=0)
         sides = Relief(*self._reliefs[:, beside])
         ground_m, clearance_deg, far_deg = receiver_at_best(
-            link.terrain, fan.site, azimuth_deg, fan.distance_km[some], link.receiver_height_m
+            terrain, fan.site, azimuth_deg, distance_km, link.receiver_height_m
         )
         best = Relief(
             tx_ground_m=sides.tx_ground_m[0],
@@ -211,11 +240,11 @@ class LineCoverage(Coverage):
             rx_far_angle_deg=far_deg,
         )
         received = Reception(*self._over(best, some))
-        room_db = antenna.gain_db(azimuth_deg, received.elevation_deg)
-        room_db += _TERRAIN_DB_A_DEGREE * turn_deg + _ROUGH_DB
+        room_db = _TERRAIN_DB_A_DEGREE * turn_deg + _ROUGH_DB
         room_db[np.isnan(best.effective_height_m + clearance_deg)] = np.inf
-        ceilings[:, open_] = received.field_dbuvm + room_db, received.envelope_dbuvm + room_db
-        return ceilings
+        fields_dbuvm = received.field_dbuvm + room_db, received.envelope_dbuvm + room_db
+        self._at_best[:, some] = *fields_dbuvm, received.elevation_deg
+        self._bounded[some] = True
 
     def _swings_over(self, terrain: Terrain) -> tuple[Floats, Floats, Floats]:
         """From each sample to the next: the change of the field, the azimuth and the elevation."""
@@ -229,12 +258,26 @@ class LineCoverage(Coverage):
         return path_db, turn_deg, np.fmax(climb_deg, variation(elevation_deg))
 
     def _ground_seen(self, terrain: Terrain) -> tuple[Floats, Flags]:
-        site, link = self.fan.site, self._link
-        latitudes, longitudes, _ = self.track.locate(np.arange(len(self.fan.distance_km)))
-        ground_m = terrain.heights_m(latitudes, longitudes)
-        mast_m = terrain.heights_m(np.array([site.latitude]), np.array([site.longitude]))
-        rise_m = mast_m + link.height_m - ground_m - link.receiver_height_m
+        link = self._link
+        rise_m = _mast_over_line_m(self.track, terrain) + link.height_m - link.receiver_height_m
         return elevation_towards_deg(rise_m, self.fan.distance_km), ~np.isnan(rise_m)
+
+
+def _shortest(turn_deg: Values) -> Values:
+    """The same turn the short way round, as azimuths jump in the south."""
+    return (turn_deg + 180) % 360 - 180
+
+
+@lru_cache(maxsize=4)
+def _mast_over_line_m(track: Track, terrain: Terrain) -> Floats:
+    """How much higher the ground is at the mast than at each sample."""
+    site = track.fan.site
+    latitudes, longitudes, _ = track.route.locate(track.position)
+    ground_m = terrain.heights_m(
+        np.append(latitudes, site.latitude), np.append(longitudes, site.longitude)
+    )
+    higher_m: Floats = ground_m[-1] - ground_m[:-1]
+    return higher_m
 
 
 def ceiling_beyond_dbuvm(link: Link, distance_km: float) -> float:

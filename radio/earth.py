@@ -34,8 +34,14 @@ class Site:
 
     def on_plane_km(self, cartesian: Floats) -> tuple[Floats, Floats]:
         """East and north."""
-        east, north = self._axes[:2] @ (cartesian - self._origin_km)
+        east, north = self.offsets_km(cartesian)
         return east, north
+
+    def offsets_km(self, cartesian: Floats) -> Floats:
+        """The same as two rows of one array."""
+        offsets_km = self._axes[:2] @ cartesian
+        offsets_km -= self._axes[:2] @ self._origin_km
+        return offsets_km
 
     def along_ground_km(self, on_plane_km: Floats) -> Floats:
         return self._radius_km * np.arcsin(on_plane_km / self._radius_km)

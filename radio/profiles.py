@@ -71,7 +71,8 @@ def _slopes(away_km: Floats, ground_m: Floats, antenna_m: Floats, reach_km: floa
     """From the antenna to the ground, in metres a kilometre. Ground out of reach has -∞."""
     slopes = ground_m - antenna_m.astype(ground_m.dtype)[:, None]
     slopes /= away_km
-    np.copyto(slopes, -np.inf, where=away_km > reach_km + _HAIR_KM)
+    if (beyond := away_km > reach_km + _HAIR_KM).any():
+        np.copyto(slopes, -np.inf, where=beyond)
     return slopes
 
 

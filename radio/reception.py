@@ -58,7 +58,7 @@ class Reception:
     terrain_used: Floats  # 1 or 0
 
 
-_NAMES = tuple(field.name for field in fields(Reception))
+ROWS = tuple(field.name for field in fields(Reception))
 
 
 class Coverage:
@@ -72,9 +72,9 @@ class Coverage:
         self._flat = _table(paths, predicted, predicted.field_dbuvm)
         self._table = self._flat
         if link.terrain is not None:  # paths are then computed when first asked for
-            self._table = self._flat.copy()
+            self._table = np.empty_like(self._flat)
             self._pending = np.ones(len(fan.distance_km), bool)
-            self._reliefs = np.full((len(fields(Relief)), len(fan.distance_km)), np.nan)
+            self._reliefs = np.empty((len(fields(Relief)), len(fan.distance_km)))
 
     def reception(self, paths: Indices) -> Reception:
         if self._link.terrain is not None:
@@ -146,8 +146,8 @@ class Coverage:
             effective_height_m=np.where(
                 found, relief.effective_height_m, self._link.effective_height_m
             ),
-            tx_ground_m=np.nan_to_num(relief.tx_ground_m),
-            rx_ground_m=np.nan_to_num(relief.rx_ground_m),
+            tx_ground_m=np.where(found, relief.tx_ground_m, 0),
+            rx_ground_m=np.where(found, relief.rx_ground_m, 0),
             tx_clearance_deg=relief.tx_clearance_deg,
             # Two rows in one prediction: the field, and its envelope.
             rx_clearance_deg=np.array([relief.rx_clearance_deg, lowest_deg]),
@@ -166,8 +166,8 @@ def _table(paths: Paths, predicted: Predicted, envelope_dbuvm: Floats) -> Floats
         "effective_height_m": paths.effective_height_m,
         "terrain_used": paths.terrain,
     }
-    table = np.empty((len(_NAMES), len(paths.distance_km)))
-    for number, name in enumerate(_NAMES):
+    table = np.empty((len(ROWS), len(paths.distance_km)))
+    for number, name in enumerate(ROWS):
         table[number] = rows[name]
     return table
 

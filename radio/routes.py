@@ -9,7 +9,7 @@ from math import pi, radians, remainder
 import numpy as np
 import shapely
 
-from radio.arrays import Flags, Floats, Indices
+from radio.arrays import Flags, Floats, Indices, at_places
 from radio.coast import Coast, Shore
 from radio.earth import GEOD, Site, cartesian_km
 from radio.p1546 import LONGEST_PATH_KM
@@ -86,7 +86,6 @@ class Route:
         tables = [table for table, _ in broken]
         self.table = np.hstack(tables)
         self._starts = np.cumsum([0] + [table.shape[1] for table in tables[:-1]])
-        self._numbers = np.arange(self.table.shape[1], dtype=float)
         self._coast = coast
         latitudes, longitudes, _ = self.table
         self._cartesian_km = cartesian_km(latitudes, longitudes)
@@ -94,10 +93,14 @@ class Route:
 
     def locate(self, position: Floats) -> tuple[Floats, Floats, Floats]:
         """Latitude, longitude and chainage in km, at these positions of a `Track`."""
-        latitudes, longitudes, chainage_km = (
-            np.interp(position, self._numbers, row) for row in self.table
-        )
+        latitudes, longitudes, chainage_km = at_places(self.table, position)
         return latitudes, longitudes, chainage_km
+
+    def point_at(self, position: float) -> list[float]:
+        """The same for one position."""
+        vertex, share = int(position), position % 1
+        ends = self.table[:, vertex : vertex + 2].tolist()
+        return [row[0] + (row[-1] - row[0]) * share for row in ends]
 
     def nearest_km(self, site: Site) -> float:
         """The straight distance to the nearest vertex."""
@@ -110,25 +113,25 @@ class Route:
 
         Beyond `smooth_from_km` the steps are longer, unless the paths sweep over a coast's corners.
         """
-        east, north = site.on_plane_km(self._cartesian_km)
+        vertices_km = site.offsets_km(self._cartesian_km)
         shore = self._coast.seen_from(site, self._bounds)
-        position = self._positions(east, north, shore, step_rad, step_km, smooth_from_km)
-        east, north = (np.interp(position, self._numbers, km) for km in (east, north))
-        reach_km = np.maximum(np.sqrt(east * east + north * north), _SHORTEST_PATH_KM)
+        position = self._positions(vertices_km, shore, step_rad, step_km, smooth_from_km)
+        east, north = ends_km = at_places(vertices_km, position)
+        away_km = np.sqrt(east * east + north * north)
+        reach_km = np.maximum(away_km, _SHORTEST_PATH_KM)
         azimuths = np.arctan2(east, north)
         fan = Fan(
             site,
             np.minimum(site.along_ground_km(reach_km), LONGEST_PATH_KM),
             azimuths * (180 / pi),
-            *shore.crossed(azimuths, reach_km),
+            *shore.crossed(azimuths, ends_km / np.maximum(away_km, 1e-30), reach_km),
         )
         starts = position.searchsorted(self._starts)
         return Track(self, fan, position, starts, step_rad if smooth_from_km < np.inf else None)
 
     def _positions(
         self,
-        east: Floats,
-        north: Floats,
+        vertices_km: Floats,
         shore: Shore,
         step_rad: float,
         step_km: float,
@@ -138,8 +141,8 @@ class Route:
 
         Single precision is enough to choose the points, whose paths are then laid out exactly.
         """
-        east_step, north_step = ((km[1:] - km[:-1]).astype(np.float32) for km in (east, north))
-        east, north = east.astype(np.float32), north.astype(np.float32)
+        east_step, north_step = (vertices_km[:, 1:] - vertices_km[:, :-1]).astype(np.float32)
+        east, north = vertices_km.astype(np.float32)
         away_km = np.sqrt(east * east + north * north)
         length_km = np.sqrt(east_step * east_step + north_step * north_step + 1e-18)
         along_km = (east[:-1] * east_step + north[:-1] * north_step) / length_km

@@ -19,8 +19,10 @@ def highest(
     starts: Indices,
     floor: float = -np.inf,
     bound: Callable[[Indices], Floats] | None = None,
+    *,
+    of_each: bool = True,
 ) -> tuple[Indices, Indices]:
-    """The highest sample of each stretch, and all the samples that were computed.
+    """The highest sample of each stretch or of all, and all the samples that were computed.
 
     `evaluate` gives samples' values, an envelope that is nowhere below them, and their kind.
     `swing_db` is the most that the envelope can change from each sample to the next of its kind.
@@ -38,6 +40,7 @@ def highest(
     marks = np.searchsorted(travelled_db, np.arange(0, travelled_db[-1], _FIRST_STEP_DB))
     known[_roundest(marks[:-1], marks[1:])] = known[starts] = known[starts - 1] = True
     fresh = np.flatnonzero(known)
+    starts = starts if of_each else starts[:1]  # the ends of every stretch are computed either way
     while True:
         if len(fresh):
             values[fresh], envelope[fresh], kinds[fresh] = evaluate(fresh)
@@ -53,8 +56,8 @@ def highest(
         pieces = _pieces(possible_db, needed_db, right - left)
         gap, fresh = _inside(left, right, pieces)
         # A sample that was only bounded was taken to be of its neighbours' kind.
-        unsure = np.union1d(left[changes], right[changes])
-        unsure = unsure[values[unsure] == -np.inf]
+        at_a_change = np.append(changes, False) | np.append(False, changes)
+        unsure = samples[at_a_change & (values[samples] == -np.inf)]
         if not len(fresh) and not len(unsure):
             break
         known[fresh] = True

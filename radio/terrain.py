@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from radio.arrays import Flags, Floats, Indices
+from radio.arrays import Floats, Indices
 from radio.sea import level_sea
 from radio.sheets import VOID, Grid, Sheet, TerrainError, padded_and_filled, rises_above_the_sea
 from radio.srtm import srtm_sheets, tile_name
@@ -21,6 +21,9 @@ __all__ = ["Terrain", "TerrainError"]
 _CACHE_BYTES = 700_000_000  # holds both countries at 1 arc second
 _WHOLE_IN_SINGLE_PRECISION = 2**24  # it holds every whole number up to this one
 _LEAST_WEIGHT = 0.2  # a raster's outer corner has a quarter of its four neighbours
+
+# Points that lack one of their four pixels in a sheet: their numbers, and what `_around` gives.
+_Edge = tuple[Indices, Grid, Floats, Floats]
 
 
 class Terrain:
@@ -91,7 +94,7 @@ class Terrain:
     ) -> Floats:
         """At the points that `weights` mixes from each row's knots. The finest sheet counts."""
         heights: Floats = np.full((len(latitudes), weights.shape[1]), np.nan, precision)
-        edges = []
+        edges: list[_Edge] = []
         mix: Floats = weights.astype(precision)
         for sheet, arcs in self._sheets_under(latitudes, longitudes):
             knots: Floats = np.array(sheet.pixels(longitudes[arcs], latitudes[arcs]), precision)
@@ -100,15 +103,18 @@ class Terrain:
             so_far = heights[arcs]
             wanted = (columns > -1) & (columns < column_count) & (rows > -1) & (rows < row_count)
             wanted &= np.isnan(so_far)
-            if wanted.any():
-                found, at_edge, sums = _bilinear(self._grid(sheet), columns, rows, wanted)
-                np.copyto(so_far, found, where=wanted)
-                heights[arcs] = so_far
-                if len(at_edge):
-                    arc, place = np.divmod(at_edge, heights.shape[1])
-                    edges.append((arcs[arc] * heights.shape[1] + place, *sums))
-        if edges:
-            _close_seams(heights.reshape(-1), *map(np.concatenate, zip(*edges, strict=True)))
+            if not wanted.any():
+                continue
+            corners, across, down = _around(self._grid(sheet), columns, rows)
+            whole = wanted & (corners.min(axis=0) != VOID)
+            np.putmask(so_far, whole, _bilinear(corners, across, down))
+            heights[arcs] = so_far
+            if len(at := (wanted ^ whole).ravel().nonzero()[0]):
+                arc, place = np.divmod(at, heights.shape[1])
+                points = arcs[arc] * heights.shape[1] + place
+                edges.append((points, corners[:, arc, place], across.take(at), down.take(at)))
+        if any(np.isnan(heights.take(edge[0])).any() for edge in edges):
+            _close_seams(heights.reshape(-1), *map(np.hstack, zip(*edges, strict=True)))
         if self._sea is not None and (bare := np.isnan(heights)).any():
             # Publishers leave out the tiles that are all sea.
             places = (longitudes @ weights)[bare], (latitudes @ weights)[bare]
@@ -143,18 +149,16 @@ class Terrain:
             return grid
 
 
-def _bilinear(
-    grid: Grid, columns: Floats, rows: Floats, wanted: Flags
-) -> tuple[Floats, Indices, Floats]:
-    """The heights between pixels. Where a point is not `wanted`, its height means nothing.
+def _around(grid: Grid, columns: Floats, rows: Floats) -> tuple[Grid, Floats, Floats]:
+    """The four pixels around each point, and its share of the way across and down between them.
 
-    A wanted point that lacks one of its four pixels gets NaN. Such points are returned too, with
-    Σ weight·height and Σ weight over the pixels that they do have.
+    The shares take the memory of `columns` and `rows`. Off the grid the answer means nothing.
     """
     width, pixels = grid.shape[1], grid.reshape(-1)
     left, top = np.floor(columns), np.floor(rows)
     with np.errstate(invalid="ignore"):  # a point that the sheet's projection has no place for
-        across, down = columns - left, rows - top
+        columns -= left
+        rows -= top
         if grid.size > _WHOLE_IN_SINGLE_PRECISION:
             top = top.astype(float)
         top *= width
@@ -164,19 +168,14 @@ def _bilinear(
     corners = np.empty((4, *first.shape), grid.dtype)
     for corner, step in zip(corners, (0, 1, width, width + 1), strict=True):
         pixels[step:].take(first, out=corner, mode="clip")
-    north_west, north_east, south_west, south_east = corners.astype(columns.dtype)
-    heights = _between(
+    return corners, columns, rows
+
+
+def _bilinear(corners: Grid, across: Floats, down: Floats) -> Floats:
+    north_west, north_east, south_west, south_east = corners.astype(across.dtype)
+    return _between(
         _between(north_west, north_east, across), _between(south_west, south_east, across), down
     )
-    at_edge = np.flatnonzero((corners.min(axis=0) == VOID) & wanted)
-    if not len(at_edge):
-        return heights, at_edge, np.empty((2, 0))
-    heights.put(at_edge, np.nan)
-    across, down = across.take(at_edge), down.take(at_edge)
-    corners = corners.reshape(4, -1)[:, at_edge]
-    shares = [(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down]
-    weights = np.where(corners == VOID, 0, shares)
-    return heights, at_edge, np.array([(weights * corners).sum(axis=0), weights.sum(axis=0)])
 
 
 def _between(start: Floats, end: Floats, share: Floats) -> Floats:
@@ -187,10 +186,15 @@ def _between(start: Floats, end: Floats, share: Floats) -> Floats:
     return end
 
 
-def _close_seams(heights: Floats, points: Indices, totals: Floats, weights: Floats) -> None:
+def _close_seams(
+    heights: Floats, points: Indices, corners: Grid, across: Floats, down: Floats
+) -> None:
     """Between two files' outer pixels each gives its share, so that a seam leaves no step."""
+    shares = [(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down]
+    weights = np.where(corners == VOID, 0, shares)
     points, which = np.unique(points, return_inverse=True)
-    total, weight = np.bincount(which, totals), np.bincount(which, weights)
+    total = np.bincount(which, (weights * corners).sum(axis=0))
+    weight = np.bincount(which, weights.sum(axis=0))
     seam = (weight >= _LEAST_WEIGHT) & np.isnan(heights[points])
     heights[points[seam]] = total[seam] / weight[seam]
 
