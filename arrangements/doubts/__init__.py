@@ -33,5 +33,6 @@ RULES = (
     Rule("pci_unknown", Effect.MARGINAL_IF_FAILS, standing.pci_empty_or_zero),
     Rule("gsm_width", Effect.MARGINAL_IF_FAILS, standing.gsm_wider_than_a_carrier),
     Rule("effective_height_at_sea", Effect.MARGINAL_IF_FAILS, paths.assumed_height_at_sea),
+    Rule("hill_in_terrain_gap", Effect.MARGINAL_IF_FAILS, paths.hill_in_terrain_gap),
     Rule("territory_gap", Effect.MARGINAL_IF_FAILS, paths.gap_between_territories),
 )

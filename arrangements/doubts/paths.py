@@ -2,9 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from arrangements.doubts.rule import Case, Suspicion
+from arrangements.trials import Trial
+from radio.earth import Site
 
 _STATE_HEIGHT = "State the effective height, or use a terrain model."
+# Our choice for ground of unknown height: about as far as the Baltic uplands rise over the plain.
+_UNKNOWN_HILL_M = 100
+# The mast's place, and then the stretch whose mean gives the effective height (P.1546, Annex 5, 3).
+_ALONG_KM = np.array([0.0, *range(3, 16)])
 
 
 def low_effective_height(case: Case) -> Suspicion | None:
@@ -66,9 +74,49 @@ def terrain_gap(case: Case) -> Suspicion | None:
     return Suspicion(
         f"The terrain model does not cover a path whose field comes within {room_db:g} dB of the "
         "level.",
-        f"Add the missing terrain in {', '.join(tiles)}." if tiles else "Add the missing terrain.",
+        _add_terrain(tiles),
         at_stake_db=room_db,
     )
+
+
+def hill_in_terrain_gap(case: Case) -> Suspicion | None:
+    """A path without terrain knows nothing of a hill under the mast, which can be worth over 8 dB.
+
+    So a cell that `terrain_gap` lets pass is also tried with its mast on that hill.
+    """
+    if case.context.terrain is None or not case.free or terrain_gap(case):
+        return None
+    bare = [trial for trial in case.trials if not trial.all_over_terrain]
+    if not bare:
+        return None
+    cell = case.cell
+    high_m = round(cell.height_m + max(_hill_m(case, trial) for trial in bare))
+    if high_m <= (cell.height_m if cell.effective_height_m is None else cell.effective_height_m):
+        return None
+    tiles = {tile for trial in bare for tile in trial.coverage.missing_tiles(trial.examined)}
+    return Suspicion(
+        "The terrain model does not cover every path, and the mast may stand on a hill.",
+        _add_terrain(sorted(tiles)),
+        {f"an effective height of {high_m} m": case.reading.stating(effective_height_m=high_m)},
+    )
+
+
+def _hill_m(case: Case, trial: Trial) -> float:
+    """How far the mast's ground lies above the known ground towards the worst point."""
+    assert case.context.terrain
+    terrain = case.context.terrain.with_sea(case.arrangement.geography.sea)
+    along_km = np.minimum(_ALONG_KM, trial.result.distance_km)
+    site = Site(case.cell.latitude, case.cell.longitude)
+    ground_m = terrain.heights_m(
+        *site.towards(np.full_like(along_km, trial.result.azimuth_deg), along_km)
+    )
+    rises_m = ground_m[0] - ground_m[1:]
+    return _UNKNOWN_HILL_M if np.isnan(rises_m).all() else float(np.nanmean(rises_m))
+
+
+def _add_terrain(tiles: list[str]) -> str:
+    where = f" in {', '.join(tiles)}" if tiles else ""
+    return f"Add the missing terrain{where}."
 
 
 def gap_between_territories(case: Case) -> Suspicion | None:
