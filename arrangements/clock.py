@@ -32,13 +32,17 @@ class Clock:
 
     @property
     def reminder_on(self) -> date:
+        """The reminder goes on the day from which its own period ends with the last day (3.2)."""
         moved = self._agreed_end - self._after_reminder
         # An extension moves only a reminder that has not gone yet.
         return self.reply_due_on if self.reminded_on and self.reminded_on < moved else moved
 
     @property
     def ends_on(self) -> date:
-        """The last day on which a reply is in time."""
+        """The last day on which a reply is in time (3.2).
+
+        A late reminder moves it only under the strict reading.
+        """
         if self.strict and self.reminded_on:
             return max(self._agreed_end, self.reminded_on + self._after_reminder)
         return self._agreed_end
@@ -95,4 +99,5 @@ class Clock:
 
     @property
     def _agreed_end(self) -> date:
+        """The end of both periods, or the later day on which the Parties have agreed."""
         return max(self.reply_due_on + self._after_reminder, self.extended_to or date.min)

@@ -84,6 +84,7 @@ def _keep(pk: int, now: datetime) -> None:
 
 
 def _follow_reading(request: Request, now: datetime) -> None:
+    """A running request follows the office when that switches to or from the strict reading."""
     clock = request.clock
     assert clock
     # A late reminder has told them of its full period, and that is not taken back.
@@ -101,6 +102,7 @@ def _become_overdue(request: Request, now: datetime) -> None:
 
 
 def _remind(request: Request, now: datetime) -> None:
+    """Our own request gets one reminder, at the first sweep from its day to the last day (3.2)."""
     assert request.clock
     # A reminder that went before the request was entered has a day, but no mail.
     unreminded = not (request.is_incoming or request.reminder_id or request.clock.reminded_on)

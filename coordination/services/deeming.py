@@ -111,6 +111,10 @@ def holds_apart_from_mail(request: Request) -> Iterator[str]:
 
 
 def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
+    """Once the last day has ended, all that is unanswered is coordinated as of that day (3.2).
+
+    While anything `holds` the deeming, staff are alerted instead, and every sweep tries again.
+    """
     clock = running_clock(request)
     if day_of(now, request.time_zone) <= clock.ends_on or not clock.silence_is_consent:
         return
