@@ -118,6 +118,20 @@ def test_a_missing_land_tile_makes_a_free_marginal_and_is_named(tmp_path):
     assert "N57E025" in said(result)
 
 
+@pytest.mark.parametrize("missing", ["N57E025", "N57E026"])  # the mast's tile, and the next
+def test_a_missing_tile_hides_no_high_hill_under_the_mast(tmp_path, missing):
+    write_region(tmp_path, lambda *place: 3 * hill(*place), wests=(24, 25, 26))
+    eirp_dbm = cell_data().eirp_dbm + check(over(tmp_path), **INLAND).margin_db + 1.6
+    cell = INLAND | {"eirp_dbm": eirp_dbm, "effective_height_m": 40}
+    (tmp_path / f"{missing}.hgt").unlink()
+    result = check(over(tmp_path), **cell)
+    assert (result.verdict, result.marginal) == ("free", True)
+    assert [(each.code, missing in each.remedy) for each in result.doubts] == [
+        ("hill_in_terrain_gap", True)
+    ]
+    assert not check(over(tmp_path), **cell | {"eirp_dbm": eirp_dbm - 10}).marginal
+
+
 def coast(land_m, sea_m):
     """Its own sea reaches some 100 m further inland than the map's."""
     sea = shipped().geography.sea.buffer(0.001, quad_segs=1)

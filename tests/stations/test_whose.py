@@ -156,6 +156,18 @@ def test_their_word_counts_for_a_site_that_is_rounded_onto_our_side():
         save_their_cells(cells=[(None, cell_data(cell="X"))], actor=ENGINEER, source="request R")
 
 
+def test_their_site_that_a_file_rounds_onto_our_side_is_named_and_can_be_given_back(sign_in):
+    rounded = estonian(latitude=57.7760, longitude=26.0205)
+    far = [estonian(cell=f"E{n}", site=f"S{n}", latitude=58.3 + n / 100) for n in range(2)]
+    assert "are the other Party's: EE-1." in foreseen(rounded, *far)
+    cell, *_ = register(rounded, *far, synchronised())
+    assert "It is the other Party's" in sign_in(Role.ENGINEER).get(f"/cells/{cell.pk}/").text
+    say(rounded, ours=False)
+    register(replace(rounded, eirp_dbm=61), *far)
+    assert (stored(rounded).country, stored(synchronised()).verdict) == ("EST", "coordinate")
+    assert (drafted(), foreseen(rounded, *far)) == (["EX-1"], "")
+
+
 def test_a_preview_says_what_their_cells_do_to_ours():
     assert "site Town of cell town-1 lies in Estonia" in foreseen(OVER, TOWN, VILLAGE)
     assert "unsynchronised" not in foreseen(OVER, TOWN, VILLAGE)
