@@ -58,8 +58,8 @@ class Progress:
         if self.settled_by:
             return _("All will be settled by %s.") % written(self.settled_by)
         text = ngettext(
-            "The day for the whole list is not known yet, since %d cell has no certain day.",
-            "The day for the whole list is not known yet, since %d cells have no certain day.",
+            "It is not yet known when all will be settled, since %d cell has no final deadline.",
+            "It is not yet known when all will be settled, since %d cells have no final deadline.",
             self.undated,
         )
         sentences = [text % self.undated]

@@ -60,7 +60,7 @@ def test_a_name_stays_text_on_the_page_and_its_map(engineer):
 def test_a_cell_out_of_scope_is_not_called_free(engineer):
     (cell,) = register(cell_data(frequency_mhz=2385))
     text = words(engineer.get(cell.get_absolute_url()))
-    assert "Out of scope" in text and "not wholly inside" in text and "Holds Exceeds" not in text
+    assert "Out of scope" in text and "not wholly inside" in text and "Passes Exceeds" not in text
 
 
 def test_a_pending_cell_shows_no_verdict_until_it_is_checked(engineer):
