@@ -103,7 +103,8 @@ def test_the_demo_has_requests_at_every_stage_and_sends_nothing(
     fill_demo(say=print)
     fill_demo(say=print)
     stages = set(Request.objects.values_list("status", flat=True))
-    assert stages == set(Status) - {Status.QUEUED}  # which the next sweep would end
+    # The next sweep sends what is queued, and the shipped arrangement leaves nothing overdue.
+    assert stages == set(Status) - {Status.QUEUED, Status.OVERDUE}
     assert Request.objects.filter(direction="incoming").count() == 3
     assert smtp.envelopes == []
 
