@@ -1,3 +1,4 @@
+import gc
 import sys
 from pathlib import Path
 
@@ -31,6 +32,7 @@ def command(
     """Check a station file against the Arrangement, with no database."""
     if output == "xlsx" and sys.stdout.isatty():
         raise BadInput("A workbook cannot be shown here. Send it to a file: > results.xlsx")
+    gc.set_threshold(20_000)  # results pile up by the million objects, and none is garbage
     with cells_to_check(file, patterns, terrain, folders, options) as (cells, context):
         results = check_cells(cells, context, workers=workers())
     check_output.WRITERS[output](cells, results)

@@ -85,12 +85,16 @@ def test_over_terrain_no_path_is_over_its_ceiling_and_none_that_is_skipped_is_th
         link(hills, chance.uniform(15, 90)),
     )
     every, computed = np.arange(len(track.position)), Coverage(track.fan, over_hills)
+    shared = LineCoverage(track, over_hills)
     for name in ANTENNAS:
         antenna, coverage = aimed(name, chance), LineCoverage(track, over_hills)
         fields_dbuvm = computed.field_dbuvm(antenna, every)
         (worst,), examined = coverage.worst(antenna)
         assert fields_dbuvm[worst] == pytest.approx(fields_dbuvm.max(), abs=0.001)
         assert len(examined) < len(every) / 2
+        # The ceilings that one antenna's search leaves behind must hold for the next.
+        (again,), _ = shared.worst(antenna)
+        assert fields_dbuvm[again] == pytest.approx(fields_dbuvm.max(), abs=0.001)
         ceilings_dbuvm, _ = coverage._ceilings(antenna, every)
         assert (ceilings_dbuvm >= fields_dbuvm).all()
         assert np.isfinite(ceilings_dbuvm).any() == (site != "30 m from the line")
@@ -160,6 +164,19 @@ def test_bounded_samples_hide_neither_the_highest_value_nor_a_change_of_kind(see
     assert found.tolist() == [values[:1000].argmax(), 1000 + values[1000:].argmax()]
     assert {kinds.argmax() - 1, kinds.argmax()} <= set(computed)
     assert len(computed) < 300
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_search_of_the_whole_line_finds_its_highest_value_in_either_stretch(seed):
+    values = np.cumsum(np.random.default_rng(seed).uniform(-0.05, 0.05, 3000))
+    values[1000:] += 2 * (-1) ** seed  # no swing limits the jump from one stretch to the next
+    found, _ = highest(
+        lambda some: (values[some], values[some], np.zeros(len(some))),
+        np.full(2999, 0.05),
+        np.array([0, 1000]),
+        of_each=False,
+    )
+    assert found.tolist() == [values.argmax()]
 
 
 def test_paths_of_every_length_have_the_relief_of_their_own_profiles(hills):
