@@ -92,7 +92,7 @@ def _request(number: int, mail: OutgoingMail) -> Request:
 def _assignment(request: Request, cell: Cell) -> Assignment:
     assignment = Assignment(request=request, cell=None if request.is_incoming else cell)
     assignment.freeze(cell.data)
-    assignment.result = cell.latest_check.result
+    assignment.result, assignment.notice_ref = cell.latest_check.result, f"N{cell.pk}"
     if not request.is_running:
         assignment.outcome, assignment.outcome_on = "deemed", request.ends_on
     return assignment

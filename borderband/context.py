@@ -7,18 +7,19 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from borderband.health import sweep_faults
-from office.models import Office
-from office.services.clock import clock_went_back_from
-from office.services.restored import is_copy, restored_from
+from office.models import Heartbeat, Office
+from office.services.clock import SWEEP_HEARTBEAT, clock_went_back_from
+from office.services.restored import COPY_MARK, MARK
 
 
 def page(request: HttpRequest) -> dict[str, Any]:
     office = Office.objects.first()
+    beats = Heartbeat.objects.in_bulk()  # All the banners come from this one query.
     return {
         "demo": settings.DEMO,
         "office": office,
-        "banners": partial(sweep_faults, office),
-        "restored_from": restored_from,
-        "is_copy": is_copy,
-        "clock_went_back_from": clock_went_back_from,
+        "banners": partial(sweep_faults, office, beats),
+        "restored_from": beats.get(MARK, Heartbeat()).succeeded_at,
+        "is_copy": COPY_MARK in beats,
+        "clock_went_back_from": clock_went_back_from(beats.get(SWEEP_HEARTBEAT, Heartbeat())),
     }

@@ -31,6 +31,11 @@ def _owners() -> list[tuple[str, object]]:
     ]
 
 
+class _OptionalSelect(forms.Select):
+    def use_required_attribute(self, initial: object) -> bool:
+        return False  # Django would read the choices a second time to find this out.
+
+
 class RequestFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label=_("Reference, number or cell"), method="by_text")
     operator = django_filters.CharFilter(label=_("Operator"), method="by_operator")
@@ -42,7 +47,7 @@ class RequestFilter(django_filters.FilterSet):
     )
     # Only the page lists the choices. The API's schema is made before there is a database.
     owner = django_filters.CharFilter(
-        widget=forms.Select(choices=_owners),  # type: ignore[arg-type]
+        widget=_OptionalSelect(choices=_owners),  # type: ignore[arg-type]
         method="by_owner",
     )
     year = django_filters.NumberFilter(

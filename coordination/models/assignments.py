@@ -56,6 +56,7 @@ class Assignment(WithConditions):
             models.Index(
                 fields=["request"], condition=models.Q(awaits_check=True), name="to_check"
             ),
+            models.Index(fields=["operator", "request"], name="assignment_by_operator"),
         ]
 
     def __str__(self) -> str:

@@ -84,7 +84,6 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
         "filter": chosen,
         "query": chosen.in_use.urlencode(),
         "has_cells": bool(operators),
-        "total": bool(operators),
         "listed": counts[status] if status else counts.total(),
         "counted": counts.total(),
         "counts": [(each, counts[each]) for each in CellStatus if counts[each]],

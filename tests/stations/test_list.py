@@ -314,7 +314,7 @@ def test_names_that_are_spelt_out_at_great_length_can_be_saved_and_found(enginee
     assert listed(engineer, "q=odd") == [cell]
 
 
-@pytest.mark.parametrize(("address", "most"), [("/", 34), (LIST, 21), (f"{LIST}?q=a", 22)])
+@pytest.mark.parametrize(("address", "most"), [("/", 30), (LIST, 18), (f"{LIST}?q=a", 19)])
 def test_the_busiest_pages_keep_to_their_number_of_queries(
     cells, engineer, django_assert_max_num_queries, address, most
 ):
