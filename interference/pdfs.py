@@ -44,11 +44,11 @@ def _points_map(
     chart = Chart(places(counted or readings), arrangement, height_pt=200, least_km=0.4)
     legend = [*chart.line_legend[:1], ("Measurement", RED, "dot")]
     if left_out := chart.shown(places([each for each in readings if not each.counts])):
-        chart.sheet.marks(chart.place(left_out), MUTED, "diamond", 4)
+        chart.canvas.marks(chart.place(left_out), MUTED, "diamond", 4)
         legend.append(("Does not count", MUTED, "diamond"))
-    chart.sheet.marks(chart.place(places(counted)), RED)
+    chart.canvas.marks(chart.place(places(counted)), RED)
     if source and (site := chart.shown([(source.longitude, source.latitude)])):
-        chart.sheet.marks(chart.place(site), BLUE, "triangle", 6)
+        chart.canvas.marks(chart.place(site), BLUE, "triangle", 6)
         chart.label(site[0], source.cell, BLUE)
         legend.append(("Source", BLUE, "triangle"))
     for each in readings[:_MOST_LABELLED]:

@@ -11,13 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from arrangements.arrangement import Arrangement
 from radio.arrays import Floats
-from stations.figures._sheet import (
+from stations.figures._canvas import (
     INK,
     MUTED,
     SEA,
     WIDTH_PT,
+    Canvas,
     Legend,
-    Sheet,
     number,
     round_step,
     text_width_pt,
@@ -33,7 +33,7 @@ _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
 class Chart:
-    """True to scale at its centre, north up. Draw on `sheet`, at the points that `place` gives."""
+    """True to scale at its centre, north up. Draw on `canvas`, at the points that `place` gives."""
 
     def __init__(
         self,
@@ -60,11 +60,11 @@ class Chart:
         self._taken = [shapely.box(0, _FOOT_PT, 125, _FOOT_PT + 20)]  # the scale bar
         self._marks = [_box(x, y, 4.5) for x, y in self.place(positions).tolist()]
         self._lines: list[BaseGeometry] = []
-        self.sheet = Sheet(height_pt + _FOOT_PT)
-        self.sheet.areas([self._frame.exterior.coords], ABROAD)
-        self.sheet.areas(self.outlines(self._base.territory), FIRST_COUNTRY)
-        self.sheet.areas(self.outlines(self._base.second), SECOND_COUNTRY)
-        self.sheet.areas(self.outlines(self._base.sea), SEA)
+        self.canvas = Canvas(height_pt + _FOOT_PT)
+        self.canvas.areas([self._frame.exterior.coords], ABROAD)
+        self.canvas.areas(self.outlines(self._base.territory), FIRST_COUNTRY)
+        self.canvas.areas(self.outlines(self._base.second), SECOND_COUNTRY)
+        self.canvas.areas(self.outlines(self._base.sea), SEA)
         self.draw_lines()
 
     def place(self, positions: ArrayLike) -> Floats:
@@ -91,7 +91,7 @@ class Chart:
 
     def line(self, pieces: Sequence[ArrayLike], colour: str, width: float, dash: str = "-") -> None:
         """One that labels keep clear of, where they can."""
-        self.sheet.lines(pieces, colour, width, dash)
+        self.canvas.lines(pieces, colour, width, dash)
         self._lines += [shapely.LineString(np.asarray(piece)) for piece in pieces]
 
     @property
@@ -111,7 +111,7 @@ class Chart:
         room = min(rooms, key=self._crossing_pt)
         left, bottom, right, _ = room.bounds
         align, at = ("left", left) if left > x else ("right", right) if right < x else ("center", x)
-        self.sheet.text(at, bottom + 2.3, text, align, colour)
+        self.canvas.text(at, bottom + 2.3, text, align, colour)
         self._taken += [room, _box(x, y, 3 if needed else 9)]
         return True
 
@@ -119,10 +119,10 @@ class Chart:
         self._name_countries()
         self._name_towns()
         self._draw_scale_bar()
-        self.sheet.lines([self._frame.buffer(-0.25).exterior.coords], MUTED, 0.5)
-        self.sheet.legend(0, _FOOT_PT - 12, legend)
-        self.sheet.text(0, 3, ". ".join(self._arrangement.credits), colour=MUTED, size_pt=6)
-        return self.sheet.svg()
+        self.canvas.lines([self._frame.buffer(-0.25).exterior.coords], MUTED, 0.5)
+        self.canvas.legend(0, _FOOT_PT - 12, legend)
+        self.canvas.text(0, 3, ". ".join(self._arrangement.credits), colour=MUTED, size_pt=6)
+        return self.canvas.svg()
 
     def _in_view(self, geometry: BaseGeometry) -> BaseGeometry:
         return shapely.clip_by_rect(shapely.transform(geometry, self.place), *self._frame.bounds)
@@ -148,7 +148,7 @@ class Chart:
             for middle in middles[np.argsort(-shapely.distance(middles, shown.boundary))][:60]:
                 room = _box(middle.x, middle.y, half)
                 if not self._crossing_pt(room) and self._is_free(room) and shown.covers(room):
-                    self.sheet.text(middle.x, middle.y - 2.7, name, "center", MUTED)
+                    self.canvas.text(middle.x, middle.y - 2.7, name, "center", MUTED)
                     self._taken.append(room.buffer(4, quad_segs=1))
                     break
 
@@ -160,16 +160,21 @@ class Chart:
             has_room = len(named) < _MOST_TOWNS and self._is_free(_box(x, y, 9))
             if has_room and self.label(position, towns[position], MUTED, needed=False):
                 named.append(position)
-        self.sheet.marks(self.place(named), MUTED, radius=2)
+        self.canvas.marks(self.place(named), MUTED, radius=2)
 
     def _draw_scale_bar(self) -> None:
         length_km = round_step(80 / self._pt_per_km)
         left, right, y = 10, 10 + length_km * self._pt_per_km, _FOOT_PT + 8
         length = f"{number(length_km)} km" if length_km >= 1 else f"{number(1000 * length_km)} m"
         ground = shapely.box(left - 4, y - 3, right + 7 + text_width_pt(length), y + 9)
-        self.sheet.areas([ground.exterior.coords], "white")
-        self.sheet.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], INK, 0.8)
-        self.sheet.text(right + 4, y, length)
+        self.canvas.areas([ground.exterior.coords], "white")
+        self.canvas.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], INK, 0.8)
+        self.canvas.text(right + 4, y, length)
+
+    @property
+    def sheet(self) -> Canvas:
+        """Deprecated: use `canvas`."""
+        return self.canvas
 
 
 def _box(x: float, y: float, half_width: float) -> shapely.Polygon:

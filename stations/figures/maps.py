@@ -12,7 +12,7 @@ from arrangements.cells import CellData
 from arrangements.explain import LineField
 from arrangements.reach import Contour
 from arrangements.results import CheckResult
-from stations.figures._sheet import BLUE, RED, Legend
+from stations.figures._canvas import BLUE, RED, Legend
 from stations.figures.chart import Chart, Position
 from stations.figures.scenery import (
     BANDS,
@@ -46,8 +46,8 @@ def overview_map(
         chart.line(chart.outlines(with_conditions), RED, 1.2)
         legend.append(("Reach with our conditions", RED, "-"))
     chart.draw_lines()
-    chart.sheet.marks(chart.place(worst), RED, "diamond", 4)
-    chart.sheet.marks(chart.place(list(sites)), BLUE, "triangle", 5)
+    chart.canvas.marks(chart.place(worst), RED, "diamond", 4)
+    chart.canvas.marks(chart.place(list(sites)), BLUE, "triangle", 5)
     for position, names in _neighbours(chart, sites).items():
         more = f" and {len(names) - 1} more" if len(names) > 1 else ""
         chart.label(position, f"{names[0][:17] if more else names[0]}{more}", BLUE)
@@ -72,7 +72,7 @@ def margin_map(
         lines = shapely.MultiLineString(
             [shapely.linestrings(path) for each, path in runs if each is band]
         )
-        chart.sheet.lines(chart.outlines(lines), band.colour, band.width_pt)
+        chart.canvas.lines(chart.outlines(lines), band.colour, band.width_pt)
     chart.draw_lines()
     start = chart.place([site])[0]
     chart.line([[start, end] for end in chart.place(worst)], BLUE, 0.6, ":")
@@ -82,8 +82,8 @@ def margin_map(
         turn = math.radians(cell.azimuth_deg)
         chart.line([[start, start + 20 * np.array([np.sin(turn), np.cos(turn)])]], BLUE, 1.4)
         legend.append(("Azimuth", BLUE, "-"))
-    chart.sheet.marks(start, BLUE, "triangle", 6)
-    chart.sheet.marks(chart.place(worst), RED, "diamond", 4.5)
+    chart.canvas.marks(start, BLUE, "triangle", 6)
+    chart.canvas.marks(chart.place(worst), RED, "diamond", 4.5)
     chart.label(site, cell.cell, BLUE)
     return chart.finish(legend)
 
@@ -92,7 +92,7 @@ def _draw_contours(chart: Chart, contours: Sequence[Contour]) -> Legend:
     legend = []
     for contour in contours:
         shade, outlines = SHADES[contour.over_db], chart.outlines(contour.shape)
-        chart.sheet.areas(outlines, shade.colour)
+        chart.canvas.areas(outlines, shade.colour)
         if not contour.over_db:
             chart.line(outlines, REACH_EDGE, 0.5)
         legend.append((shade.label, shade.colour, "area"))

@@ -11,15 +11,15 @@ from arrangements.explain import LineField, PathProfile
 from radio.arrays import Floats
 from radio.p1546 import EFFECTIVE_EARTH_RADIUS_KM
 from radio.patterns import Cut, Pattern
-from stations.figures._sheet import (
+from stations.figures._canvas import (
     BLUE,
     GRID,
     INK,
     MUTED,
     RED,
     WIDTH_PT,
+    Canvas,
     Legend,
-    Sheet,
     number,
     round_step,
 )
@@ -35,11 +35,11 @@ _SIGNALS = {"data": ("Field", "Level", BLUE), "ssb": ("SSB field", "SSB level", 
 def field_plot(line_fields: Sequence[LineField], least_height_pt: float = _PANEL_PT) -> bytes:
     """Field against distance, with the level: a panel for each line that was tested."""
     lines = list(dict.fromkeys(field.line for field in line_fields))
-    sheet = Sheet(height_pt := max(_PANEL_PT * len(lines), least_height_pt))
+    canvas = Canvas(height_pt := max(_PANEL_PT * len(lines), least_height_pt))
     for row, line in enumerate(reversed(lines)):
         panel_pt = row * height_pt / len(lines), (row + 1) * height_pt / len(lines)
-        _field_panel(sheet, panel_pt, [each for each in line_fields if each.line == line])
-    return sheet.svg()
+        _field_panel(canvas, panel_pt, [each for each in line_fields if each.line == line])
+    return canvas.svg()
 
 
 def path_plot(profile: PathProfile) -> bytes:
@@ -51,34 +51,34 @@ def path_plot(profile: PathProfile) -> bytes:
     ray_m = np.linspace(*ends_m, len(distance_km)) - sag_m
     low_m, high_m = np.nanmin([*ground_m, *ends_m]), np.nanmax([*ground_m, *ends_m])
     rim_m = max(0.1 * (high_m - low_m), 2)
-    sheet = Sheet(_PANEL_PT)
-    axes = _Axes(sheet, (0, _PANEL_PT), (0, distance_km[-1]), (low_m - rim_m, high_m + rim_m))
+    canvas = Canvas(_PANEL_PT)
+    axes = _Axes(canvas, (0, _PANEL_PT), (0, distance_km[-1]), (low_m - rim_m, high_m + rim_m))
     axes.name("Distance from the site (km)", "Above sea level (m)")
     known = np.flatnonzero(~np.isnan(ground_m))
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []:
         x = [distance_km[run[0]], *distance_km[run], distance_km[run[-1]]]
         outline = _thinned(axes.place(x, [-np.inf, *ground_m[run], -np.inf]))
-        sheet.areas([outline], "#d9cfb8", "#8a7a55")
+        canvas.areas([outline], "#d9cfb8", "#8a7a55")
     ends = axes.place([0, distance_km[-1]], ends_m)
-    sheet.lines(axes.curves(distance_km, ray_m), BLUE, 0.9, "--")
-    sheet.marks(ends[0], BLUE, "triangle", 5)
-    sheet.marks(ends[1], RED, "diamond", 4)
+    canvas.lines(axes.curves(distance_km, ray_m), BLUE, 0.9, "--")
+    canvas.marks(ends[0], BLUE, "triangle", 5)
+    canvas.marks(ends[1], RED, "diamond", 4)
     ground = "Ground (blank: no data)" if len(known) < len(ground_m) else "Ground"
     ray = "Direct ray, with the Earth's curve", BLUE, "--"
     marks = [ray, ("Antenna", BLUE, "triangle"), ("Worst point", RED, "diamond")]
     axes.legend([(ground, "#8a7a55", "-"), *marks])
-    return sheet.svg()
+    return canvas.svg()
 
 
 def polar_plot(pattern: Pattern) -> bytes:
     """Both cuts, in dB below the peak."""
-    sheet = Sheet(250)
-    _polar(sheet, WIDTH_PT / 4, pattern.horizontal, 0, "Horizontal, seen from above")
-    _polar(sheet, 3 * WIDTH_PT / 4, pattern.vertical, 90, "Vertical, 90° is straight down")
-    return sheet.svg()
+    canvas = Canvas(250)
+    _polar(canvas, WIDTH_PT / 4, pattern.horizontal, 0, "Horizontal, seen from above")
+    _polar(canvas, 3 * WIDTH_PT / 4, pattern.vertical, 90, "Vertical, 90° is straight down")
+    return canvas.svg()
 
 
-def _field_panel(sheet: Sheet, panel_pt: tuple[float, float], fields: list[LineField]) -> None:
+def _field_panel(canvas: Canvas, panel_pt: tuple[float, float], fields: list[LineField]) -> None:
     stretches = [stretch for field in fields for stretch in field.stretches]
     marked = [dbuvm for field in fields for dbuvm in (field.limit_dbuvm, _peak(field)[1])]
     lowest = min(stretch.field_dbuvm.min() for stretch in stretches)
@@ -88,12 +88,12 @@ def _field_panel(sheet: Sheet, panel_pt: tuple[float, float], fields: list[LineF
     shown_km = _reach_km(fields, low, length_km)
     at_sea = [each.chainage_km[[0, -1]] for each in fields[0].stretches if each.part == "sea"]
     at_sea = [ends for ends in at_sea if ends[0] < shown_km[1] and shown_km[0] < ends[1]]
-    axes = _Axes(sheet, panel_pt, shown_km, (low, high), shaded=at_sea)
+    axes = _Axes(canvas, panel_pt, shown_km, (low, high), shaded=at_sea)
     title = f"Distance along the {fields[0].title.rpartition(' at the ')[2]} (km)"
     if shown_km != (0, length_km):
         title += f"; lower on the rest of its {length_km:.0f} km"
     axes.name(title, "dBµV/m")
-    legend = [entry for field in fields for entry in _draw_field(sheet, axes, field)]
+    legend = [entry for field in fields for entry in _draw_field(canvas, axes, field)]
     sea = [("Sea", _SHADE, "band")] if at_sea else []
     axes.legend([*legend, ("Worst point", RED, "diamond"), *sea])
 
@@ -113,15 +113,15 @@ def _reach_km(fields: list[LineField], floor_dbuvm: float, length_km: float) -> 
     return max(along_km.min() - rim_km, 0), min(along_km.max() + rim_km, length_km)
 
 
-def _draw_field(sheet: Sheet, axes: "_Axes", field: LineField) -> Legend:
+def _draw_field(canvas: Canvas, axes: "_Axes", field: LineField) -> Legend:
     name, level, colour = _SIGNALS[field.signal]
     curves = [
         c for each in field.stretches for c in axes.curves(each.chainage_km, each.field_dbuvm)
     ]
-    sheet.lines(curves, colour, 1.1)
-    sheet.lines([axes.place([-np.inf, np.inf], [field.limit_dbuvm] * 2)], colour, 0.9, "--")
+    canvas.lines(curves, colour, 1.1)
+    canvas.lines([axes.place([-np.inf, np.inf], [field.limit_dbuvm] * 2)], colour, 0.9, "--")
     at_km, peak_dbuvm = _peak(field)
-    sheet.marks(axes.place([at_km], [peak_dbuvm]), RED, "diamond", 4)
+    canvas.marks(axes.place([at_km], [peak_dbuvm]), RED, "diamond", 4)
     return [(name, colour, "-"), (f"{level} {number(round(field.limit_dbuvm, 1))}", colour, "--")]
 
 
@@ -131,7 +131,7 @@ def _thinned(points: Floats) -> Floats:
     )
 
 
-def _polar(sheet: Sheet, x: float, cut: Cut, zero_deg: float, title: str) -> None:
+def _polar(canvas: Canvas, x: float, cut: Cut, zero_deg: float, title: str) -> None:
     centre, radius_pt = np.array([x, 115]), 92
 
     def place(angles_deg: ArrayLike, attenuation_db: ArrayLike) -> Floats:
@@ -141,16 +141,16 @@ def _polar(sheet: Sheet, x: float, cut: Cut, zero_deg: float, title: str) -> Non
         return np.asarray(centre + points)
 
     rings_db = range(0, _POLAR_DEPTH_DB, 10)
-    sheet.lines([place(np.arange(0, 361, 5), ring) for ring in rings_db], GRID, 0.6)
-    sheet.lines([[centre, place([angle], 0)[0]] for angle in range(0, 360, 30)], GRID, 0.6)
-    sheet.lines([place(*cut.closed)], BLUE, 1.4)
+    canvas.lines([place(np.arange(0, 361, 5), ring) for ring in rings_db], GRID, 0.6)
+    canvas.lines([[centre, place([angle], 0)[0]] for angle in range(0, 360, 30)], GRID, 0.6)
+    canvas.lines([place(*cut.closed)], BLUE, 1.4)
     for angle in range(0, 360, 30):
         across, up = place([angle], -6)[0]
-        sheet.text(across, up - 3, f"{angle}°", "center", MUTED)
+        canvas.text(across, up - 3, f"{angle}°", "center", MUTED)
     for ring in rings_db[1:]:
         across, up = place([195], ring)[0]
-        sheet.text(across, up - 2, f"−{ring}", "center", MUTED, size_pt=6)
-    sheet.text(x, 238, f"{title} (dB)", "center")
+        canvas.text(across, up - 2, f"−{ring}", "center", MUTED, size_pt=6)
+    canvas.text(x, 238, f"{title} (dB)", "center")
 
 
 def _ticks(low: float, high: float, at_least: int) -> Floats:
@@ -159,29 +159,29 @@ def _ticks(low: float, high: float, at_least: int) -> Floats:
 
 
 class _Axes:
-    """A panel with a grid, the width of the sheet."""
+    """A panel with a grid, the width of the canvas."""
 
     def __init__(
         self,
-        sheet: Sheet,
+        canvas: Canvas,
         panel_pt: tuple[float, float],
         x: tuple[float, float],
         y: tuple[float, float],
         shaded: Sequence[Floats] = (),
     ) -> None:
-        self._sheet, self._x, self._y = sheet, x, y
+        self._canvas, self._x, self._y = canvas, x, y
         self._across = left, right = 38.0, WIDTH_PT - 12.0
         self._up = bottom, top = panel_pt[0] + 30, panel_pt[1] - 18
-        sheet.areas([self.place(np.repeat(ends, 2), [*y, *y[::-1]]) for ends in shaded], _SHADE)
+        canvas.areas([self.place(np.repeat(ends, 2), [*y, *y[::-1]]) for ends in shaded], _SHADE)
         grid = []
         for tick in _ticks(*x, 5):
             grid.append(self.place([tick, tick], y))
-            sheet.text(grid[-1][0, 0], bottom - 10, number(tick), "center", MUTED)
+            canvas.text(grid[-1][0, 0], bottom - 10, number(tick), "center", MUTED)
         for tick in _ticks(*y, int(top - bottom) // 50 + 1):
             grid.append(self.place(x, [tick, tick]))
-            sheet.text(left - 4, grid[-1][0, 1] - 2.7, number(tick), "right", MUTED)
-        sheet.lines(grid, GRID, 0.5)
-        sheet.lines([[(left, top), (left, bottom), (right, bottom)]], INK, 0.6)
+            canvas.text(left - 4, grid[-1][0, 1] - 2.7, number(tick), "right", MUTED)
+        canvas.lines(grid, GRID, 0.5)
+        canvas.lines([[(left, top), (left, bottom), (right, bottom)]], INK, 0.6)
 
     def place(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """What lies outside the panel is put on its edge."""
@@ -198,8 +198,8 @@ class _Axes:
         return [_thinned(self.place(*piece.T)) for piece in pieces if len(piece) > 1]
 
     def name(self, x_title: str, y_title: str) -> None:
-        self._sheet.text(sum(self._across) / 2, self._up[0] - 22, x_title, "center")
-        self._sheet.text(9, sum(self._up) / 2, y_title, "center", upwards=True)
+        self._canvas.text(sum(self._across) / 2, self._up[0] - 22, x_title, "center")
+        self._canvas.text(9, sum(self._up) / 2, y_title, "center", upwards=True)
 
     def legend(self, entries: Legend) -> None:
-        self._sheet.legend(self._across[0], self._up[1] + 6, entries)
+        self._canvas.legend(self._across[0], self._up[1] + 6, entries)

@@ -1,4 +1,4 @@
-"""What the maps on pages and in PDFs have in common: the base map, and lines by margin."""
+"""What the maps on pages and in PDFs share: the base map, and lines coloured by margin."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,6 +1,7 @@
-"""A sheet to draw on, measured in points from its lower left corner.
+"""A canvas to draw on, measured in points from its lower left corner.
 
-It writes SVG itself: a request holds thirty figures, which must be quick to make and to typeset.
+It writes SVG directly, because a request holds thirty figures, which must be quick to make and to
+typeset.
 """
 
 import math
@@ -26,7 +27,7 @@ _CORNERS = {"dot": 12, "diamond": 4, "triangle": 3}
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-class Sheet:
+class Canvas:
     def __init__(self, height_pt: float) -> None:
         self._height_pt = height_pt
         self._elements: list[str] = []
