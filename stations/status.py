@@ -93,7 +93,7 @@ def status_in_words(status: str, standing: str = "", waiting_until: date | None 
 
 @dataclass(frozen=True, kw_only=True)
 class Asked:
-    """One of our assignments of a cell, which is in a draft or which the other Party holds."""
+    """One of our assignments of a cell. It is in a draft, or was sent to the other Party."""
 
     assignment_id: int
     reference: str  # of its request
@@ -112,6 +112,8 @@ class Asked:
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
+    """Everything that is known about a cell and that its status depends on."""
+
     side: Side
     verdict: str
     retired: bool = False
@@ -130,45 +132,54 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Determination:
+    """A cell's status, with the assignment and the reason that it rests on."""
+
     status: CellStatus
     standing: str = ""  # a `Standing`, or "" for a cell that needs no request and has none
     asked: Asked | None = None  # the assignment that decides
     note: str = ""  # why that assignment covers the cell, or why it does not
 
 
-def status_of(facts: Facts, fit: Callable[[Asked], Fit]) -> Answer:
-    """The first rule that fits gives the status.
+def status_of(facts: Facts, fit: Callable[[Asked], Fit]) -> Determination:
+    """Decide a cell's status. The first of these rules that fits gives it.
 
-    1. A cell that is retired, the other Party's, or at a site in doubt is just that.
+    1. A cell that is retired, is the other Party's, or has a site in doubt gets that status.
     2. A cell that an agreement covers is coordinated (3.2), whatever its check says.
-    3. A cell under every level is free (3.1). A marginal one must have been accepted, and the
-       other Party must not have refused it or set a condition that it breaks.
-    4. A cell that we have asked for waits, or is refused, or breaks a condition. A draft goes
-       before the last two, since it is the next step.
-    5. Any other cell has the status of its check.
+    3. A cell under every level is free (3.1). If it is marginal, it must have been accepted, and
+       the other Party must not have refused it or set a condition that it breaks.
+    4. A cell that we have asked for is waiting, is refused, or breaks a condition. If a refused
+       cell or one that breaks a condition is in a new draft, its status is "in a draft".
+    5. Any other cell has the status that its check gives.
     """
     if facts.retired:
-        return Answer(CellStatus.RETIRED, Standing.RETIRED)
+        return Determination(CellStatus.RETIRED, Standing.RETIRED)
     sent = [each for each in facts.asked if each.standing != Standing.IN_DRAFT]
-    answer = _from_requests(facts, sent, fit)
-    objected = answer.status in (CellStatus.REFUSED, CellStatus.BREAKS_CONDITION)
+    determined = _from_requests(facts, sent, fit)
+    objected = determined.status in (CellStatus.REFUSED, CellStatus.BREAKS_CONDITION)
     if draft := next((each for each in facts.asked if each.standing == Standing.IN_DRAFT), None):
-        answer = replace(answer, standing=Standing.IN_DRAFT)
-        if objected or answer.status in (CellStatus.NEEDS_REQUEST, CellStatus.MARGINAL):
-            answer = Answer(CellStatus.IN_DRAFT, Standing.IN_DRAFT, draft)
+        determined = replace(determined, standing=Standing.IN_DRAFT)
+        if objected or determined.status in (CellStatus.NEEDS_REQUEST, CellStatus.MARGINAL):
+            determined = Determination(CellStatus.IN_DRAFT, Standing.IN_DRAFT, draft)
     if facts.side == "theirs":
-        return Answer(CellStatus.THEIRS, answer.standing)
+        return Determination(CellStatus.THEIRS, determined.standing)
     if facts.side == "in_doubt":
-        return Answer(CellStatus.IN_DOUBT, answer.standing)
+        return Determination(CellStatus.IN_DOUBT, determined.standing)
     free = facts.verdict == "free" and (not facts.marginal or (facts.accepted and not objected))
-    if free and answer.status != CellStatus.COORDINATED:
-        return Answer(CellStatus.FREE, answer.standing)
-    return answer
+    if free and determined.status != CellStatus.COORDINATED:
+        return Determination(CellStatus.FREE, determined.standing)
+    return determined
 
 
-def _from_requests(facts: Facts, sent: Sequence[Asked], fit: Callable[[Asked], Fit]) -> Answer:
-    """An agreement stands while a modification of it is pending, and if that is refused."""
+def _from_requests(
+    facts: Facts, sent: Sequence[Asked], fit: Callable[[Asked], Fit]
+) -> Determination:
+    """The status that follows from the cell's check and the requests that were sent for it.
+
+    Agreed assignments are tried first, and then the others, in each case from the newest to the
+    oldest. The first that covers the cell decides. So an agreement still holds while a modification
+    of it is pending, and also after that modification is refused.
+    """
     unasked = _BY_VERDICT[facts.verdict]
     fits = [(each, fit(each)) for each in reversed(sent)]
     fits.sort(key=lambda pair: pair[0].standing not in AGREED)
@@ -177,16 +188,18 @@ def _from_requests(facts: Facts, sent: Sequence[Asked], fit: Callable[[Asked], F
             status = _BY_STANDING[asked.standing]
             if status == CellStatus.COORDINATED and asked.words and not found.confirmed:
                 status = CellStatus.UNCONFIRMED
-            return Answer(status, asked.standing, asked, found.cover.why)
+            return Determination(status, asked.standing, asked, found.cover.why)
     if any(found.cover is None for _asked, found in fits):
-        return Answer(unasked)
+        return Determination(unasked)
     for asked, found in fits:
         if found.breaches:
             note = " ".join(found.breaches)
-            return Answer(CellStatus.BREAKS_CONDITION, Standing.BREAKS_CONDITION, asked, note)
+            return Determination(
+                CellStatus.BREAKS_CONDITION, Standing.BREAKS_CONDITION, asked, note
+            )
     standing = ""
     if facts.verdict == "coordinate" and facts.side == "ours":
         standing = Standing.NEEDS_NEW_REQUEST if sent else Standing.NEEDS_REQUEST
     if fits and (cover := fits[0][1].cover):
-        return Answer(unasked, standing, fits[0][0], cover.why)
-    return Answer(unasked, standing)
+        return Determination(unasked, standing, fits[0][0], cover.why)
+    return Determination(unasked, standing)

@@ -22,7 +22,7 @@ from stations.services.context import Footing, current_footing
 from stations.services.cover import Fitter
 from stations.services.rows import Row, batches, with_data
 from stations.standing import AGREED, Standing
-from stations.status import Answer, Asked, CellStatus, Facts, Side, status_of
+from stations.status import Asked, CellStatus, Determination, Facts, Side, status_of
 
 if TYPE_CHECKING:
     from stations.services.comparison import Change
@@ -69,11 +69,11 @@ def refresh_statuses(cell_ids: Sequence[int], footing: Footing | None = None) ->
     fitter, office = Fitter(timezone.localdate(), footing), Office.current()
     for ids in batches(cell_ids):
         changed, events = defaultdict(list), []
-        for row, answer in _answers(ids, fitter, office):
-            values = _columns(answer)
+        for row, determined in _determinations(ids, fitter, office):
+            values = _columns(determined)
             if values != tuple(row[name] for name in _STORED):
                 changed[values].append(row["pk"])
-            if event := _event(row, answer):
+            if event := _event(row, determined):
                 events.append(event)
         for values, same in changed.items():
             Cell.objects.filter(pk__in=same).update(**dict(zip(_STORED, values, strict=True)))
@@ -96,9 +96,9 @@ def held_among(cell_ids: Sequence[int]) -> dict[int, int]:
 
 def foresee(
     cells: Mapping[int, tuple[CellData, CheckResult | str]], footing: Footing
-) -> dict[int, Answer]:
-    """The answers for those of these cells that are in a request, with these values and results."""
-    fitter, answers = Fitter(timezone.localdate(), footing), {}
+) -> dict[int, Determination]:
+    """The status that each cell in a request would get with these values and this result."""
+    fitter, found = Fitter(timezone.localdate(), footing), {}
     for ids in batches(list(cells)):
         for pk, asked in requests().asked_for(ids).items():
             data, result = cells[pk]
@@ -106,8 +106,8 @@ def foresee(
             facts = Facts(side="ours", verdict=Verdict.FAILED, asked=sent)
             if isinstance(result, CheckResult):
                 facts = replace(facts, verdict=result.verdict, marginal=result.marginal)
-            answers[pk] = status_of(facts, partial(fitter.fit, cell=data, facts=facts))
-    return answers
+            found[pk] = status_of(facts, partial(fitter.fit, cell=data, facts=facts))
+    return found
 
 
 def cover_lost_by(changes: Sequence["Change"]) -> dict[int, str]:
@@ -122,11 +122,11 @@ def cover_lost_by(changes: Sequence["Change"]) -> dict[int, str]:
         if change.cell_id in before
     }
     lost = {}
-    for pk, answer in foresee(cells, footing).items():
-        same = answer.asked and answer.asked.assignment_id == before[pk]
-        kept = answer.standing in AGREED or (same and answer.standing in _UNDER_WAY)
-        if not kept and answer.status != CellStatus.FREE:
-            lost[pk] = _why_lost(answer, cells[pk][1])
+    for pk, determined in foresee(cells, footing).items():
+        same = determined.asked and determined.asked.assignment_id == before[pk]
+        kept = determined.standing in AGREED or (same and determined.standing in _UNDER_WAY)
+        if not kept and determined.status != CellStatus.FREE:
+            lost[pk] = _why_lost(determined, cells[pk][1])
     return lost
 
 
@@ -137,13 +137,15 @@ def _result(cell: CellData, footing: Footing) -> CheckResult | str:
         return error.cause
 
 
-def _why_lost(answer: Answer, result: CheckResult | str) -> str:
-    if answer.asked and answer.status in (*_HELD, CellStatus.REFUSED):
-        return f"These are the values of {answer.asked.reference}, which is not agreed."
-    return answer.note or f"The cell cannot be checked. {result}"
+def _why_lost(determined: Determination, result: CheckResult | str) -> str:
+    if determined.asked and determined.status in (*_HELD, CellStatus.REFUSED):
+        return f"These are the values of {determined.asked.reference}, which is not agreed."
+    return determined.note or f"The cell cannot be checked. {result}"
 
 
-def _answers(ids: Sequence[int], fitter: Fitter, office: Office) -> Iterator[tuple[Row, Answer]]:
+def _determinations(
+    ids: Sequence[int], fitter: Fitter, office: Office
+) -> Iterator[tuple[Row, Determination]]:
     asked = requests().asked_for(ids)
     # Most cells are in no request, and then their values need not be read.
     data = {pk: values for values, pk in with_data(Cell.objects.filter(pk__in=asked), "pk")}
@@ -169,28 +171,28 @@ def _side(row: Row, office: Office) -> Side:
     return "ours" if row["country"] == office.party else "theirs"
 
 
-def _columns(answer: Answer) -> tuple[object, ...]:
+def _columns(determined: Determination) -> tuple[object, ...]:
     """In the order of `_STORED`."""
-    told = str(answer.status), str(answer.standing), answer.note
-    if (asked := answer.asked) is None:
+    told = str(determined.status), str(determined.standing), determined.note
+    if (asked := determined.asked) is None:
         return *told, None, "", None, None
-    waiting_until = asked.ends_on if answer.status == CellStatus.WAITING else None
+    waiting_until = asked.ends_on if determined.status == CellStatus.WAITING else None
     return *told, asked.assignment_id, asked.reference, waiting_until, asked.conditions.until
 
 
-def _event(row: Row, answer: Answer) -> Event | None:
+def _event(row: Row, determined: Determination) -> Event | None:
     """Why the cover held or ended. Its `step` keeps a repeated check from saying it again."""
-    if not (answer.asked and answer.note):
+    if not (determined.asked and determined.note):
         return None
-    reference = answer.asked.reference
-    if answer.status == CellStatus.BREAKS_CONDITION:
+    reference = determined.asked.reference
+    if determined.status == CellStatus.BREAKS_CONDITION:
         action, lead = "condition_broken", f"The cell breaks a condition of {reference}."
-    elif answer.status == CellStatus.REFUSED:
+    elif determined.status == CellStatus.REFUSED:
         action, lead = "refusal_stands", f"The refusal of {reference} still applies."
-    elif answer.status in _HELD:
+    elif determined.status in _HELD:
         action, lead = "cover_kept", f"{reference} still covers the cell."
     else:
         action, lead = "cover_lost", f"{reference} does not cover the cell as it is now."
-    text = f"{lead} {answer.note}"
+    text = f"{lead} {determined.note}"
     step = f"{action}-{row['revision']}-{hashlib.sha256(text.encode()).hexdigest()[:16]}"
     return Event(subject=cell_key(row["pk"]), action=action, step=step, text=text, actor=SWEEP.name)
