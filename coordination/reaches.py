@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +13,6 @@ from arrangements.results import CheckResult
 from coordination.figures import checkable, context_under
 from coordination.models import Assignment, Request
 from coordination.our_side_summary import present_assignments
-from office.errors import Refused
 from stations.services.patterns import as_checked
 from stations.services.reaches import ReachJob, digest_of, kept
 
@@ -91,14 +89,6 @@ def jobs_of(request: Request, assignments: Iterable[Assignment] | None = None) -
         for each in assignments
     ]
     return jobs_for(cells, context_under(request.arrangement))
-
-
-def reach_of_assignment(assignment: Assignment) -> Reach | None:
-    """None if the cell is out of scope or cannot be predicted."""
-    if assignment.data:
-        with suppress(Refused):
-            return reach_or_none(jobs_of(assignment.request, [assignment])[0])
-    return None
 
 
 def reach_or_none(job: ReachJob) -> Reach | None:
