@@ -1,1 +1,1 @@
-"""An arrangement as data, and the levels, verdicts and dates that follow from it. No Django."""
+"""An arrangement, and the levels, verdicts and dates that follow from it. It needs no Django."""

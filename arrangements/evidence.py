@@ -1,4 +1,4 @@
-"""Whether measurements can carry a complaint of harmful interference (3.4)."""
+"""Decides whether measurements are enough for a complaint of harmful interference (3.4)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What lies behind a result: the field along a line or at any point, the ground under a path."""
+"""The detail behind a result: the field along a line or at a point, and a path's ground."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

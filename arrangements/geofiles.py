@@ -1,4 +1,4 @@
-"""An arrangement's GeoJSON files, held as bytes so that it outlives the folder it came from."""
+"""An arrangement's GeoJSON files, held as bytes so that their folder is no longer needed."""
 
 import hashlib
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The options of a command that reads a table: the answers to what the import page would ask."""
+"""The options of the commands that read a table. They answer the import page's questions."""
 
 import functools
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The log's formatter. It works on the finished text, so tracebacks lose their secrets too."""
+"""Formats the log and removes secrets from it, also from tracebacks."""
 
 import logging
 import re

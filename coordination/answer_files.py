@@ -1,4 +1,4 @@
-"""The machine-readable answer, which fills in the reply form of a Borderband on the other side."""
+"""The answer as a file. If the other Party runs Borderband, it fills in their reply form."""
 
 import json
 from collections.abc import Mapping

@@ -22,7 +22,7 @@ Kind = RequestEntry.Kind
 
 @dataclass(frozen=True)
 class Ruling:
-    """Where one assignment stands."""
+    """The outcome of one assignment, with its date and its conditions."""
 
     outcome: str = Outcome.UNANSWERED
     on: date | None = None
@@ -67,7 +67,11 @@ class Record:
 
     @property
     def reply_that_counts(self) -> Reply | None:
-        """Once one reply was in time, the discussion may go on after the last day."""
+        """The reply that gives the outcome, or None if no reply was in time.
+
+        Once one reply was in time, later ones count too, because the Parties may go on discussing
+        after the last day.
+        """
         counting = None
         for reply in self.replies if self.is_answered else ():
             if reply.day and (counting is None or _replaces(reply, counting)):
@@ -76,9 +80,11 @@ class Record:
 
 
 def _replaces(new: Reply, old: Reply) -> bool:
-    """The reply with the later date counts, unless an officer has entered a correction.
+    """Whether a reply that was entered later takes the place of the one that counted so far.
 
-    After the last day, their letter ends or narrows an agreement only on an officer's word.
+    A reply that an officer has marked as a correction always does. Any other does if its date is
+    the same or later, with one exception. A reply dated after the last day cannot end an agreement
+    or set other conditions on it, unless it is an answer that we mailed ourselves.
     """
     assert new.day and old.day
     if new.entry.corrects:
@@ -138,11 +144,18 @@ class Course:
 
     @property
     def waits_for_officer(self) -> bool:
-        """A correction has made the deeming due, and no officer has let it go ahead."""
+        """Whether a correction has made the deeming due, and no officer has let it go ahead."""
         return bool(self.waiting_since and self.ends_on and self.ends_on < self.waiting_since)
 
     def ruling_on(self, assignment_id: int) -> Ruling:
-        """The first rule that fits."""
+        """Decide one assignment's outcome. The first of these rules that fits gives it.
+
+        1. It is withdrawn if the whole request was entered by mistake, if it was withdrawn itself,
+           or if a modification replaced it while it was still pending.
+        2. It has the outcome of the reply that counts, if there is one.
+        3. It is deemed coordinated if a deeming of it stands (3.2).
+        4. Otherwise it is unanswered.
+        """
         record = self.records[assignment_id]
         if self.void:
             return Ruling(Outcome.WITHDRAWN, self.void.day, self.void.note, voided=True)
@@ -156,7 +169,11 @@ class Course:
         return Ruling(Outcome.DEEMED, record.deemed_on) if record.deemed_on else Ruling()
 
     def _was_pending(self, record: Record, superseded: RequestEntry) -> bool:
-        """A modification ends what is pending. A deeming that was already due is not lost."""
+        """Whether the assignment was still undecided when a modification replaced it.
+
+        If its last day had already ended in silence, it was not, even if the sweep had not yet
+        recorded the deeming.
+        """
         if reply := record.reply_that_counts:
             return reply.entry.outcome == Outcome.UNDER_DISCUSSION
         if record.deemed_on:
@@ -187,9 +204,10 @@ def derive(
 
 
 def _never_left(course: Course, entry: RequestEntry) -> None:
-    """A cancelled request is undelivered, and a cancelled reminder is due again.
+    """Take account of an entry whose mail was cancelled before it was sent.
 
-    Any other letter that was cancelled says nothing.
+    If the mail was the request, the request is undelivered. If it was the reminder, a reminder is
+    due again. Any other cancelled letter has no effect.
     """
     if entry.kind == Kind.QUEUED:
         _start_afresh(course, failed=True)
@@ -203,7 +221,8 @@ def _enter_on_assignment(course: Course, record: Record, entry: RequestEntry) ->
             record.replies.append(Reply(entry, entry.day, in_time=entry.carried_over))
             _count_replies(record, course.clock)
         case Kind.DEEMED:
-            # The sweep found silence up to that day. This says nothing about another last day.
+            # A deeming holds only for the last day on which the sweep found silence. If the last
+            # day is another one now, the deeming does not count.
             due = entry.day == course.ends_on and not course.waits_for_officer
             if (due or entry.carried_over) and not record.is_answered:
                 record.deemed_on = entry.day
@@ -262,7 +281,7 @@ def _enter_on_request(course: Course, entry: RequestEntry) -> None:
 
 
 def _count_replies(record: Record, clock: Clock | None) -> None:
-    """Any reply by the last day is an answer, and rules out deeming."""
+    """Mark the replies that are in time. One such reply rules out a deeming (3.2)."""
     if record.withdrawal:
         return
     for reply in record.replies:
@@ -272,7 +291,7 @@ def _count_replies(record: Record, clock: Clock | None) -> None:
 
 
 def _date_our_answer(course: Course, entry: RequestEntry) -> None:
-    """Our answer counts from the day on which its mail goes, and no longer if that bounces."""
+    """Date our answer by the day on which its mail went. If that bounces, it has no date."""
     for record in course.records.values():
         for reply in record.replies:
             if reply.entry.mail_id == entry.mail_id and reply.day != entry.day:

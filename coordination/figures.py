@@ -1,4 +1,7 @@
-"""The figures of a frozen result. They are drawn anew, and left out if they would contradict it."""
+"""Draws the maps and plots for a result that was frozen in a request.
+
+They are computed again each time, and are left out if they would contradict the frozen result.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

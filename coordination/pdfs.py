@@ -1,4 +1,4 @@
-"""A request's PDFs, from the facts that their step fixed."""
+"""Makes a request's PDFs from the facts that were stored when each step was taken."""
 
 import logging
 from dataclasses import dataclass

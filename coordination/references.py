@@ -1,4 +1,4 @@
-"""Finding references in what people write."""
+"""Finds the references of requests in text that people have written."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _CITING = (
 
 
 def references_of(party: str, text: str) -> list[str]:
-    """References such as LVA-2027-0001, in order, also where a mail program has bent them."""
+    """Find references such as LVA-2027-0001, even where a mail program has changed the dashes."""
     number = r"(?!\d\d[-_/ ]\d\d(?!\d))(\d{1,6})(?!\d)"  # EST_2027_03_01 is a date
     pattern = rf"(?<![A-Z]){re.escape(party)}[-_/ ]{{0,3}}(20\d\d)[-_/ ]{{1,3}}{number}"
     found = re.findall(pattern, " ".join(text.translate(_DASHES).split()), re.IGNORECASE | re.ASCII)

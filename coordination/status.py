@@ -74,7 +74,10 @@ def status_of(
     reminded: bool,
     overdue: bool = False,
 ) -> Status:
-    """The first rule that fits. Withdrawn assignments are left out unless all are."""
+    """Decide a request's status from its assignments' outcomes. The first rule that fits gives it.
+
+    Withdrawn assignments are left out. The request itself is withdrawn only if all of them are.
+    """
     live = set(outcomes) - {Outcome.WITHDRAWN}
     if draft:
         return Status.DRAFT

@@ -1,1 +1,1 @@
-"""The outbox, the mailbox and alerts to staff. Knows nothing of requests."""
+"""The outbox, the mailbox and alerts to staff. This package knows nothing about requests."""

@@ -1,4 +1,7 @@
-"""Django's own mail, such as a password reset. It holds secrets, so the outbox never keeps it."""
+"""Sends Django's own mail, such as a password reset.
+
+Such mail holds secrets, so it is never stored in the outbox.
+"""
 
 import logging
 from collections.abc import Sequence

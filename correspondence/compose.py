@@ -1,4 +1,4 @@
-"""An outbox row as the bytes of a mail."""
+"""Turns a row of the outbox into the bytes of a mail."""
 
 from email import policy
 from email.message import EmailMessage

@@ -9,13 +9,16 @@ from office.models import Office
 
 
 def is_listed(address: str, office: Office) -> bool:
-    """One of the other Party's listed addresses, or under one of its listed domains."""
+    """Whether the address is listed for the other Party, by itself or by its domain."""
     entries = [*office.peer_addresses, *split_addresses(office.peer_senders)]
     return any(_covers(entry.lower(), address.lower()) for entry in entries)
 
 
 def may_be_theirs(address: str, office: Office) -> bool:
-    """Listed, or a colleague at the domain that we write to. Enough to doubt silence."""
+    """Whether the address is listed, or is at a domain that we write to.
+
+    Mail from such an address is enough to put the other Party's silence in doubt.
+    """
     domains = {_domain(each) for each in office.peer_addresses} - {_domain(office.email)}
     return is_listed(address, office) or any(_covers(each, address.lower()) for each in domains)
 

@@ -1,4 +1,4 @@
-"""A case's measurements, judged by 3.4 and held against the level that applies."""
+"""Judges a case's measurements by 3.4, and compares them with the level that applies."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The level at the border that a measured median is held against (2.1, 2.2, 2.5). No Django."""
+"""The level at the border that a measured median is compared with (2.1, 2.2, 2.5)."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""Measurements in and out of files. No Django, so that `borderband evidence` needs none."""
+"""Reads and writes files of measurements.
+
+It does not use Django, so that `borderband evidence` runs without a database.
+"""
 
 import re
 from collections.abc import Sequence

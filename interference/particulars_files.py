@@ -1,4 +1,4 @@
-"""A report's particulars as JSON, so that the other side's Borderband need not have them typed."""
+"""A report's particulars as JSON, which the other Party's Borderband can read in."""
 
 import json
 from typing import Any

@@ -1,4 +1,4 @@
-"""Which known cell is the likely source: by block, PCI and the field predicted at the points."""
+"""Ranks the known cells as likely sources, by their block, PCI and predicted field."""
 
 from dataclasses import dataclass, replace
 from math import log10

@@ -1,4 +1,7 @@
-"""Who acts, and what their role allows. Services check too, so every caller is held alike."""
+"""Who is acting, and what their role allows.
+
+The services check the role themselves, so pages, API and commands all follow the same rules.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What allauth does to an account, written to its history or to the log."""
+"""Writes sign-ins and changes to an account into the account's history or into the log."""
 
 import logging
 from typing import Any

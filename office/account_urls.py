@@ -1,4 +1,4 @@
-"""The part of allauth that we use. Nobody signs up, or changes their own address."""
+"""The pages of allauth that we use. Users cannot sign up or change their own address."""
 
 from allauth.account import views
 from django.urls import include, path, re_path

@@ -1,4 +1,7 @@
-"""Each clause in our own words, and our choices where it is silent. The data gives the figures."""
+"""The table of clauses: each in our own words, with our choices where it is silent.
+
+The figures are filled in from an arrangement's data by `views/clauses.py`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""How a service says no. Pages, API and command line each show these in their own way."""
+"""The errors by which a service refuses a step. Pages, API and commands each show them."""
 
 
 class Refused(Exception):

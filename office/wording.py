@@ -1,4 +1,4 @@
-"""How a sentence states a day or a list: in history, mail, alerts and refusals alike."""
+"""Writes dates and lists in the same way for history, mail, alerts and refusals."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Every refusal in one shape: a code, a sentence, and the fields at fault."""
+"""Gives every refusal the same form: a code, a sentence, and the fields that are at fault."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

@@ -1,1 +1,1 @@
-"""One module a command; each exposes a click `command`."""
+"""Each command has one module here, which defines a click command named `command`."""

@@ -1,4 +1,7 @@
-"""Our letters on the other Party's request. An answer counts from the day its mail goes."""
+"""Our letters on the other Party's request.
+
+An answer counts from the day on which its mail is sent.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""What a mail means for the request that it was filed under. It never sets an outcome."""
+"""Acts on a mail that was filed under a request. A mail never sets an outcome by itself."""
 
 from datetime import date
 
@@ -70,7 +70,10 @@ def _on_our_request(request: Request, filing: Filing, arrived_on: date) -> None:
 
 
 def _pass_to_modifications(request: Request, mail: IncomingMail) -> None:
-    """People answer in the thread they know, so this may be the reply to a later request."""
+    """File the mail also under the later requests that modify this one.
+
+    People often answer in the thread that they know, so it may be the reply to one of those.
+    """
     later = Request.objects.filter(
         assignments__cell__assignments__request=request,
         assignments__supersedes__isnull=False,
@@ -160,7 +163,7 @@ def _note_reminder(request: Request, reminded_on: date, actor: Actor) -> None:
 def record_their_reminder(
     *, request: Request, reminded_on: date, actor: Actor, revision: int | None = None
 ) -> None:
-    """For a reminder that came by letter, or that its subject did not give away."""
+    """Record a reminder that came on paper, or that was not recognised by its subject."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     if not _can_be_reminded(request):
@@ -172,7 +175,7 @@ def record_their_reminder(
 
 @transaction.atomic
 def file_as_no_answer(*, request: Request, filing: Filing, actor: Actor, note: str = "") -> None:
-    """An officer has read the mail, and it answers nothing: an acknowledgement, say."""
+    """Record that an officer has read the mail and found no answer in it."""
     actor.require(Role.OFFICER)
     if filing.thread != locked(request.pk).key:
         raise Refused(_("That mail is not filed under this request."))

@@ -37,17 +37,20 @@ from office.wording import written
 def correct_day_0(
     *, request: Request, received_on: date, reason: str, actor: Actor, revision: int | None = None
 ) -> None:
-    """Set the date of receipt; the same date confirms it. Either settles any doubt about day 0.
+    """Set the date of receipt, or confirm it by giving the same date again.
 
-    An undelivered request takes one too, if it has reached the other Party by other means.
+    Either ends any doubt about day 0. An undelivered request can be given a day 0 too, if it has
+    reached the other Party by other means.
     """
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)
     old = None if request.status == Status.UNDELIVERED else running_clock(request).received_on
     check_day_0(received_on, request.today)
-    # A slip that made day 0 earlier would deem early, and ours cannot arrive before it exists.
-    # A day 0 in the future came from a wrong clock, which has dated the mail wrongly too.
+    # Our request cannot have arrived before it was written, and a day 0 that is too early would
+    # bring the deeming forward.
+    # This is not checked if the old day 0 is in the future. Then the computer's clock was wrong,
+    # and the date of the mail is wrong too.
     written_on = request.mail and day_of(asked_at(request), request.time_zone)
     if written_on and received_on < written_on and (old or date.min) <= request.today:
         raise Refused(_("The request had not been sent by then."), field="received_on")
@@ -74,7 +77,11 @@ def correct_day_0(
 
 
 def note_earlier_copy(pk: int, arrived_on: date, *, whole: bool) -> None:
-    """Their request dates from its first arrival, whichever copy we read first."""
+    """Move day 0 of their request back to the day on which an earlier copy of it arrived.
+
+    Day 0 stays if the copy does not hold the whole request, or if an officer has set day 0. Staff
+    are alerted in each case.
+    """
     request = locked(pk)
     old = running_clock(request)
     if arrived_on >= old.received_on:
@@ -109,7 +116,10 @@ def check_day_0(received_on: date, today: date) -> None:
 def extend(
     *, request: Request, ends_on: date, reason: str, actor: Actor, revision: int | None = None
 ) -> None:
-    """Record the end that both Parties have agreed. It replaces the last, also an earlier one."""
+    """Record the last day that both Parties have agreed.
+
+    It replaces any extension that was recorded before, even one that ended later.
+    """
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)

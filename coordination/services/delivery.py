@@ -86,7 +86,7 @@ def _answer_changed(request: Request, mail: OutgoingMail, sent_on: date | None) 
 
 
 def check_sent_by_hand(mail: OutgoingMail) -> None:
-    """A failed letter can be recorded as sent by other means, unless it is out of date."""
+    """Refuse to record a request as sent by other means if it was since resent or withdrawn."""
     request = locked(int(mail.thread.partition(":")[2]))
     if not request.entries.filter(kind=Kind.QUEUED, mail=mail).exists():
         return
@@ -117,7 +117,7 @@ def _alert_after_deeming(request: Request, cause: str) -> None:
 def record_undelivered(
     *, request: Request, reason: str, actor: Actor, revision: int | None = None
 ) -> None:
-    """Our request never arrived: its clock stops, and any deeming is overturned."""
+    """Record that our request never arrived. Its clock stops, and any deeming is overturned."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)

@@ -1,4 +1,8 @@
-"""PDFs are ordered by a step and made afterwards, on the long queue. Their mail waits for them."""
+"""Orders a request's PDFs.
+
+A step only orders a PDF. A worker on the `long` queue makes it afterwards, and the mail that
+encloses it waits until then.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""Drafts. A draft follows its cells as they are edited; sending freezes them."""
+"""Makes and changes drafts. A draft follows edits to its cells until it is sent."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Their request, entered by hand from a mail that holds no file to read."""
+"""Enters the other Party's request by hand, when its mail has no file that can be read."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The other Party's requests. Their clock runs from receipt, whether or not we can read them."""
+"""Takes in the other Party's requests.
+
+The period for our reply runs from the day of receipt, even if we cannot read the request.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -66,9 +69,9 @@ def open_requests(
     named: Sequence[str] = (),
     named_under: Arrangement | None = None,
 ) -> list[Request]:
-    """One request for each arrangement that the cells fall under, since each has its periods.
+    """Open one request for each arrangement that the cells fall under, as each has its own periods.
 
-    A block that no loaded arrangement covers starts no clock.
+    A cell whose block no loaded arrangement covers starts no clock.
     """
     arrangements = arrangements_on(received_on)
     groups: dict[Arrangement, list[Entry]] = defaultdict(list)
@@ -196,7 +199,7 @@ def _on_our_side(entries: Sequence[Entry]) -> list[str]:
 
 
 def unread_of(request: Request) -> QuerySet[Assignment]:
-    """Unanswered assignments that we know by name only."""
+    """The unanswered assignments of which we know only the name, as their file was unreadable."""
     return request.assignments.filter(data__isnull=True, outcome=Outcome.UNANSWERED, answers=None)
 
 
@@ -231,7 +234,7 @@ def take_band_of(request: Request, parcel: Parcel, actor: Actor) -> None:
 
 
 def fill_in(request: Request, parcel: Parcel, files: Sequence[StoredFile], actor: Actor) -> None:
-    """Put a readable file's cells in place of what could not be read. The clock runs on."""
+    """Put the cells of a readable file in place of those that could not be read. No date moves."""
     read = [UNREAD, *(each.cell.cell for each in parcel.entries)]
     stand_ins = unread_of(request).filter(name__in=read)
     Assignment.objects.filter(pk__in=list(stand_ins.values_list("pk", flat=True))).delete()

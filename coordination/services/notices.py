@@ -18,7 +18,7 @@ from stations.services.context import current_context
 
 
 def standing_assignments(**cells: Any) -> dict[int, Assignment]:
-    """By cell, our latest assignment that the other Party still holds, pending or coordinated."""
+    """For each cell, our latest sent assignment that is still pending or is coordinated."""
     sent = Assignment.objects.filter(request__direction=Direction.OUTGOING, **cells).distinct()
     standing: dict[int, Assignment] = {}
     sent = sent.exclude(request__status=Status.DRAFT).select_related("request")
@@ -32,7 +32,11 @@ def standing_assignments(**cells: Any) -> dict[int, Assignment]:
 
 
 def name_notices(request: Request, assignments: Sequence[Assignment]) -> None:
-    """Give each assignment its notice: the one it modifies if it still fits there, else a new."""
+    """Give each assignment the id of its notice.
+
+    A modification keeps the notice of the assignment that it replaces, if it still fits with the
+    other sectors there. Any other assignment gets a new notice.
+    """
     old_refs = {each.supersedes.notice_ref for each in assignments if each.supersedes}
     moving = {each.cell_id for each in assignments}
     staying = {

@@ -1,4 +1,4 @@
-"""Which requests a mail is about, and whether it is a new one. The mailbox calls these."""
+"""Finds the requests that an incoming mail is about, and whether it brings a new one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -65,9 +65,10 @@ def by_reference(text: str) -> str | None:
 
 
 def match(mail: IncomingMail) -> list[str]:
-    """By either side's reference, in the subject, the text, a file's name or a notice.
+    """Find the threads of the requests that a mail names.
 
-    Our own number counts in the subject and the text.
+    Either side's reference is looked for in the subject, the text, the names of the files and any
+    notice. The office's own number is looked for only in the subject and the text.
     """
     office, files = Office.current(), list(mail.attachments.all())
     contents = (file.read() for file in files)
@@ -106,7 +107,10 @@ def _is_for_other_bands(mail: IncomingMail) -> bool:
 
 
 def _reminded_of(mail: IncomingMail) -> list[str]:
-    """Their reminder may name its request only by a bare number, or by repeating its subject."""
+    """Find the running request of theirs that a reminder is about, if exactly one fits.
+
+    A reminder may name its request only by a bare number, or by repeating an earlier subject.
+    """
     if not (mail.listed_sender and REMINDER.search(mail.subject)):
         return []
     running = Request.objects.filter(direction=Direction.INCOMING, status__in=CLOCK_RUNNING)
@@ -124,7 +128,10 @@ def _is_answer(content: bytes) -> bool:
 
 
 def parcel_in(mail: IncomingMail) -> tuple[Parcel, list[StoredFile]]:
-    """With the files that it came in. A notice pasted into the text came in the mail itself."""
+    """Read the cells that a mail brings, and return them with the files that they came in.
+
+    If a notice was pasted into the mail's text, the mail itself is one of those files.
+    """
     files, day = list(mail.attachments.all()), _arrived_on(mail)
     parcel = parcel_of(((file.name, file.read()) for file in files), day)
     if parcel.starts_a_clock or parcel.ended_refs:
@@ -242,7 +249,7 @@ def _news_in(parcel: Parcel, cover: Cover, arrived_on: date) -> tuple[Parcel, di
 def _amended(
     news: Parcel, cover: Cover, about: list[Request], known: list[Request]
 ) -> Request | None:
-    """The request for which this is a corrected file, or one more that cannot be read."""
+    """Find the request for which this mail brings a corrected file, or another unreadable one."""
     if bool(news.entries) == bool(news.faults):
         return None
     names = [each.cell.cell for each in news.entries]

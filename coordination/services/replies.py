@@ -124,10 +124,10 @@ def enter_reply(
     filing: Filing | None = None,
     revision: int | None = None,
 ) -> Recorded:
-    """Record a reply; on an incoming request, one that we gave by other means.
+    """Record the other Party's reply, or an answer that we gave to their request by other means.
 
-    With `corrects` it replaces the reply that counts, whatever their dates. A reply in time that
-    overturns a deeming needs a `reason`.
+    With `corrects`, it replaces the reply that counts, whatever their dates. A reply that was in
+    time and overturns a deeming needs a `reason`.
     """
     actor.require(Role.OFFICER)
     request.revise(revision)

@@ -1,4 +1,4 @@
-"""A draft as it would go out now, with what stands in its way."""
+"""Shows a draft as it would be sent now, and lists whatever prevents sending it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Sending our request. Its clock starts only when the mail has gone: see `delivery`."""
+"""Sends our request. Its clock starts only once the mail has gone, as `delivery` records."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,10 @@ from office.wording import names
 
 @transaction.atomic
 def send_request(*, request: Request, actor: Actor, fingerprint: str | None = None) -> None:
-    """Freeze the draft and queue it. With a `fingerprint`, only if it is as it was previewed."""
+    """Freeze the draft's cells and queue its mail.
+
+    If a `fingerprint` is given, the letter must still be the one that was previewed.
+    """
     actor.require(Role.OFFICER)
     Office.take_turn()  # no two sendings supersede each other's cells
     open_draft(request, None)
@@ -65,7 +68,7 @@ def is_in_force(request: Request) -> bool:
 
 
 def dispatch(request: Request, actor: Actor, missing: dict[str, list[str]] | None = None) -> None:
-    """Queue the request's mail for all that is not withdrawn."""
+    """Queue the request's mail, with every assignment that is not withdrawn."""
     live = request.assignments.exclude(outcome=Outcome.WITHDRAWN)
     assignments = list(live.select_related("supersedes__request"))
     _queue(request, request_letter(request, assignments), assignments, actor, missing)

@@ -50,12 +50,16 @@ def after_silence(request: Request) -> str:
 
 
 def first_mail(request: Request) -> OutgoingMail:
-    """Of our request. They may have had it, and have replied, before it was sent again."""
+    """The first mail of our request. The other Party may have replied to it before a resend."""
     return OutgoingMail.objects.filter(thread=request.key).earliest("pk")
 
 
 def is_misaddressed(request: Request) -> bool:
-    """Our mail reached no address that the other Party has now, and nobody says that it arrived."""
+    """Whether our request reached none of the addresses that the other Party has now.
+
+    It is not misaddressed if it was sent by other means, or if an officer has confirmed its
+    arrival.
+    """
     mail = request.mail
     if not (mail and request.received_on) or (mail.recorded_on and mail.state == mail.State.SENT):
         return False
@@ -85,7 +89,7 @@ def deemed_of(request: Request) -> list[Assignment]:
 
 
 def overturned_among(deemed: Iterable[Assignment]) -> list[Assignment]:
-    """Of assignments that were deemed coordinated before a step, those that no longer are."""
+    """Those of these assignments, all deemed coordinated before a step, that no longer are."""
     same = Assignment.objects.filter(pk__in=[each.pk for each in deemed])
     return list(same.exclude(outcome=Outcome.DEEMED))
 
@@ -126,7 +130,8 @@ def log(
 
 def settle(request: Request) -> None:
     """Derive the request's dates and outcomes from its entries, and store them."""
-    # An unsent reminder names assignments and dates that may no longer hold; the sweep rewrites it.
+    # A reminder that has not gone yet may name assignments and dates that no longer hold. It is
+    # cancelled here, and the sweep writes a new one.
     if request.reminder:
         cancel(request.reminder)
     course = course_of(request)
@@ -153,7 +158,7 @@ def settle(request: Request) -> None:
 
 
 def enter_sending(request: Request) -> None:
-    """Our request's mail is queued. Its clock starts afresh, under the office's reading."""
+    """Enter that our request's mail is queued. Its dates start afresh, under today's reading."""
     enter(request, Kind.QUEUED, mail=request.mail)
     enter_reading(request)
 
@@ -171,7 +176,7 @@ def take_clock(request: Request, course: Course) -> None:
 
 
 def _store_rulings(request: Request, course: Course) -> list[str]:
-    """Returns every assignment's outcome."""
+    """Store each assignment's ruling where it has changed, and return all the outcomes."""
     outcomes, changed = [], defaultdict(list)
     for row in request.assignments.values("pk", *Ruling().columns()):
         ruling = course.ruling_on(pk := row.pop("pk"))
@@ -184,7 +189,7 @@ def _store_rulings(request: Request, course: Course) -> list[str]:
 
 
 def _store_answers(request: Request, course: Course) -> date | None:
-    """Returns the day of the first reply that counts."""
+    """Store the replies as `Answer` rows, and return the day of the first one that counts."""
     copied = "outcome", "note", "condition_values", "mail_id"
     columns = "assignment_id", "answered_on", "counts", "recorded_at", *copied
     rows = [

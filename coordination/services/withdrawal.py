@@ -1,4 +1,7 @@
-"""Withdrawing assignments: ours, with a notice to the other Party, or theirs, on their word."""
+"""Withdraws assignments.
+
+For our own, we send the other Party a notice. For theirs, we record what they have told us.
+"""
 
 from collections.abc import Iterable
 
@@ -32,7 +35,11 @@ def withdraw(
     filing: Filing | None = None,
     revision: int | None = None,
 ) -> None:
-    """The notice is WITHDRAW, or SUPPRESS once coordinated, or MODIFY if sectors remain."""
+    """Withdraw some of a request's assignments.
+
+    On our own request, the other Party gets an ITU notice. Its action is WITHDRAW, or SUPPRESS if
+    the assignment was already coordinated, or MODIFY if other sectors remain in the notice.
+    """
     actor.require(Role.OFFICER)
     request.revise(revision)
     require_reason(reason)
@@ -63,7 +70,10 @@ def withdraw(
 def _end_superseded(
     request: Request, withdrawn: list[Assignment], reason: str, actor: Actor
 ) -> None:
-    """A modification that never arrived has not told them that what it replaced is over."""
+    """Tell the other Party that the assignments which these ones had replaced are over too.
+
+    The modification that would have told them so never arrived.
+    """
     ended = Assignment.objects.filter(successors__in=withdrawn, outcome=Outcome.WITHDRAWN)
     for pk in sorted(set(ended.values_list("request", flat=True))):
         old, own = locked(pk), list(ended.filter(request=pk))

@@ -1,4 +1,4 @@
-"""From a choice of cells to a sent request. The draft's page is the confirmation."""
+"""The pages that draft a request and send it. The officer confirms it on the draft's page."""
 
 from dataclasses import asdict
 from typing import Any

@@ -1,4 +1,4 @@
-"""Outcomes, per assignment: their replies to us, and our answers to them."""
+"""The pages that record the other Party's reply, or write ours, for each assignment."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -1,4 +1,7 @@
-"""Taking a step from a form. One that writes to the other Party shows its letters first."""
+"""Takes a step on a request from a form.
+
+If the step writes to the other Party, its letters are shown for confirmation first.
+"""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass

@@ -1,1 +1,1 @@
-"""From the bytes of a mail to what it says and what kind it is. No database."""
+"""Reads what a mail says and what kind of mail it is. This package needs no database."""

@@ -1,4 +1,4 @@
-"""A message's headers as text. Broken ones give what can be read, and never an error."""
+"""Reads a message's headers as text. A broken header is read as far as possible."""
 
 import binascii
 import re

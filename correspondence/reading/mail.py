@@ -1,4 +1,7 @@
-"""One mail, read. In doubt it is a message, which a person has to look at."""
+"""Reads one mail and decides what kind it is.
+
+If its kind is in doubt, it counts as a message, which a person has to look at.
+"""
 
 import hashlib
 import logging

@@ -112,7 +112,7 @@ def _own_parts(part: Message) -> list[Message]:
 
 
 def _sender_of(message: Message) -> str:
-    """ "server" for a mail server, "perhaps" for what may be one, else nothing."""
+    """Return "server" if a mail server sent this, "perhaps" if one may have, and otherwise ""."""
     name, address = mailbox(message, "From")
     who, no_return = address or name.lower(), raw_header(message, "Return-Path") == "<>"
     if _DAEMON.match(who) or "X-Failed-Recipients" in message:
@@ -125,7 +125,10 @@ def _sender_of(message: Message) -> str:
 
 
 def _about(message: Message, parts: list[Message], text: str) -> str:
-    """The returned mail's own id. References would also name the mails before it."""
+    """Find the Message-ID of the mail that a report is about.
+
+    The References header is tried last, since it also names the earlier mails of the thread.
+    """
     found = [
         *(each for mail in _returned(parts) for each in message_ids(mail, "Message-ID")),
         *message_ids(message, "X-Original-Message-ID"),

@@ -1,4 +1,7 @@
-"""What programs put in a subject, in English, Latvian and Estonian, without diacritics."""
+"""The words that programs put in a subject, in English, Latvian and Estonian.
+
+They are written without diacritics.
+"""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Bytes and HTML as plain text, whatever the sender's program claimed."""
+"""Turns bytes and HTML into plain text, even if the mail states the wrong encoding."""
 
 import codecs
 import re

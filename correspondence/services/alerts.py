@@ -1,4 +1,4 @@
-"""Telling staff. Each `key` is told once, however often it is raised."""
+"""Sends alerts to staff. An alert is sent once for each `key`, however often it is raised."""
 
 from django.conf import settings
 from django.db import IntegrityError, transaction

@@ -1,4 +1,7 @@
-"""Whether silence on a thread is real. Only real silence is consent (3.2)."""
+"""The reasons to doubt that the other Party has been silent on a thread.
+
+Silence counts as consent (3.2), so each of these reasons holds a deeming.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -14,11 +17,13 @@ from correspondence.threads import Period
 def doubts_about(
     thread: str, *, since: datetime, until: datetime, delayed: OutgoingMail | None = None
 ) -> list[str]:
-    """Why silence from `since` to `until` may not be real, in sentences; none if it is.
+    """Give one sentence for each reason to doubt the silence from `since` to `until`.
 
-    `delayed` is the mail whose arrival set day 0. A sentence stays the same while its cause does.
+    `delayed` is the mail whose arrival set day 0. A sentence stays the same for as long as its
+    cause does, so that callers can tell a new reason from an old one.
     """
-    # Asked in the order that a mail travels, so that one which moves on meanwhile is still met.
+    # The stages are looked at in the order in which a mail passes through them. So a mail that
+    # moves to the next stage meanwhile is still found.
     return [
         *_mailbox(until),
         *_unsorted(),

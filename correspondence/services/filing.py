@@ -11,7 +11,7 @@ Kind = IncomingMail.Kind
 
 
 def file_mail(mail: IncomingMail, thread: str, *, settled: bool = False) -> Filing:
-    """File it once and tell the thread's owner. `settled` mail needs no review."""
+    """File a mail under a thread and tell the thread's owner. `settled` mail needs no review."""
     reviewed_at = timezone.now() if settled or mail.kind in HARMLESS else None
     filing, new = Filing.objects.get_or_create(
         mail=mail, thread=thread, defaults={"reviewed_at": reviewed_at}
@@ -49,6 +49,6 @@ def take_for_a_message(mail: IncomingMail) -> None:
 
 
 def opened_by(mail: IncomingMail, matched: list[str]) -> list[str]:
-    """Offer a mail to each owner as a new matter."""
+    """Let each kind of thread open a new one from this mail, and return the threads concerned."""
     hooks = [kind.open for kind in all_kinds() if kind.open]
     return [thread for hook in hooks for thread in hook(mail, list(matched))]

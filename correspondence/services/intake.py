@@ -1,4 +1,4 @@
-"""Storing a mail raw before anything is made of it, and then reading it into fields."""
+"""Stores an incoming mail unchanged, and only then reads it into fields."""
 
 import hashlib
 from datetime import datetime
@@ -26,7 +26,7 @@ _AS_READ = (
 
 
 def store_mail(raw: bytes, arrived_at: datetime, uploaded_by: str = "") -> IncomingMail | None:
-    """Returns None for a mail that is already stored, or that holds a password reset of ours."""
+    """Store a mail as it came. Return None if it is already stored, or is our password reset."""
     if account_mark().encode() in raw:
         return None
     sha256 = hashlib.sha256(raw).hexdigest()
@@ -130,7 +130,11 @@ def _note_report(mail: IncomingMail, report: Report) -> None:
 
 
 def no_later_than(arrived_at: datetime) -> QuerySet[IncomingMail]:
-    """The mails that one may be a copy of. A copy from an earlier day is news: days count (3.2)."""
+    """The stored mails of which a mail that arrived at this moment can be a mere copy.
+
+    Those that arrived on a later day are left out. The earliest day of arrival sets the periods
+    (3.2), so a mail that turns out to have come earlier must be acted on.
+    """
     day_ends = timezone.localtime(arrived_at).replace(
         hour=23, minute=59, second=59, microsecond=999_999
     )

@@ -1,4 +1,4 @@
-"""Reading the coordination mailbox. Each mail is stored raw, once; nothing there is changed."""
+"""Reads the coordination mailbox without changing it, and stores each mail once, as it came."""
 
 import hashlib
 import time
@@ -47,7 +47,7 @@ def mailbox_status() -> MailboxStatus:
 
 
 def read_mailbox() -> None:
-    """Store what is new. Two readers at once, or one that is killed, do no harm."""
+    """Store the new mail. It is safe to run this twice at once, or to kill it halfway."""
     if not _has_mailbox():
         return
     started_at = timezone.now()
@@ -68,7 +68,10 @@ def read_mailbox() -> None:
 
 
 def read_from(office: Office) -> datetime:
-    """Mail that arrived before this is left alone. A later date than the set-up has no effect."""
+    """The moment from which mail is read. Mail that arrived earlier is ignored.
+
+    It is the moment of the set-up, or an earlier day that the office has chosen.
+    """
     start = office.set_up_at.replace(microsecond=0)
     if day := office.read_mail_from:
         zone = timezone.get_current_timezone()

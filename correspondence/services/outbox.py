@@ -89,7 +89,7 @@ def queue_mail(
 
 @transaction.atomic
 def release(mail: OutgoingMail, *attachments: StoredFile) -> None:
-    """Fix a held mail's bytes and let it go, unless it was cancelled meanwhile."""
+    """Compose a held mail with its attachments and queue it, unless it was cancelled meanwhile."""
     if not OutgoingMail.objects.filter(pk=mail.pk, state=State.PREPARING).update(
         state=State.QUEUED
     ):

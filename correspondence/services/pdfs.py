@@ -1,4 +1,4 @@
-"""Making an ordered PDF, and letting go the mail that waits for it."""
+"""Makes a PDF that a step has ordered, and releases the mail that was waiting for it."""
 
 from collections.abc import Callable
 

@@ -22,7 +22,8 @@ State = OutgoingMail.State
 
 
 def act_on_report(mail: IncomingMail) -> None:
-    # The sender, which notes the server's answer without taking the turn, may be at this row.
+    # The row is locked because the sending process may be writing the server's answer to it, and
+    # that process does not call `take_turn`.
     letter = OutgoingMail.objects.select_for_update(no_key=True).get(pk=mail.report_on_id or 0)
     if letter.thread == STAFF_THREAD:
         alert_about_staff_mail(mail)
@@ -37,13 +38,16 @@ def act_on_report(mail: IncomingMail) -> None:
 
 
 def _is_about_copies(mail: IncomingMail, letter: OutgoingMail) -> bool:
-    """Only if it clearly names Cc addresses and no other. Any doubt counts against the letter."""
+    """Whether the report clearly names only Cc addresses. If in doubt, it does not."""
     named = set(mail.reported_addresses)
     return bool(named) and named <= {each.lower() for each in letter.cc} and not mail.unclear_report
 
 
 def _bounce(mail: IncomingMail, letter: OutgoingMail) -> bool:
-    """False if an officer must say what the bounce means."""
+    """Note which addressees the letter did not reach. It has bounced if it reached none.
+
+    Returns False if the bounce is unclear, so that an officer must say what it means.
+    """
     named = [each for each in letter.recipients if each.lower() in mail.reported_addresses]
     clear = bool(named) and len(named) >= len(mail.reported_addresses) and not mail.unclear_report
     if len(letter.recipients) == 1:  # whatever address it led to
@@ -68,7 +72,8 @@ def _bounce(mail: IncomingMail, letter: OutgoingMail) -> bool:
 
 
 def _set_bounced(letter: OutgoingMail, mail: IncomingMail) -> None:
-    # Still queued: the server took it, and the sender has not noted that yet or has died.
+    # A letter can bounce while it is still marked as queued: the server has accepted it, but the
+    # sending process has not noted that yet, or has died.
     gone = OutgoingMail.objects.filter(pk=letter.pk, state__in=(State.SENT, State.QUEUED))
     if not gone.update(
         state=State.BOUNCED, error=_reason(mail), claimed_until=None, reported=False
@@ -92,7 +97,10 @@ def _reason(mail: IncomingMail) -> str:
 
 
 def is_about_staff_mail(report: IncomingMail) -> bool:
-    """For a report with no id of ours: it returns an alert, or names only members of staff."""
+    """Whether a delivery report with no id of ours is about a mail to our own staff.
+
+    It is if it returns one of our alerts, or if it names only members of staff.
+    """
     office, named = Office.current(), set(report.reported_addresses)
     if report.kind not in IncomingMail.REPORTS or any(may_be_theirs(a, office) for a in named):
         return False
@@ -125,7 +133,7 @@ def letters_in_question(filing: Filing) -> QuerySet[OutgoingMail]:
 def record_undelivered(
     *, filing: Filing, letter: OutgoingMail, actor: Actor, note: str = ""
 ) -> None:
-    """An officer reads a mail as saying that a letter of ours reached nobody."""
+    """Record an officer's finding, from an incoming mail, that a letter reached nobody."""
     actor.require(Role.OFFICER)
     if not letters_in_question(filing).filter(pk=letter.pk).exists():
         raise Refused(_("That letter is not one that counts as sent."), field="letter")

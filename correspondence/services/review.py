@@ -25,7 +25,11 @@ def tray() -> QuerySet[IncomingMail]:
 
 @transaction.atomic
 def mark_reviewed(*, filing: Filing, actor: Actor, note: str = "") -> None:
-    """The mail no longer holds the deeming. Record what it says in the same transaction."""
+    """Mark a mail as reviewed, so that it no longer holds the deeming.
+
+    The caller must record what the mail says in the same transaction. Otherwise the sweep could
+    deem the request between the two steps.
+    """
     actor.require(Role.OFFICER)
     take_turn()
     waiting = Filing.objects.filter(pk=filing.pk, reviewed_at=None)

@@ -227,7 +227,7 @@ def confirm_day(mail: OutgoingMail) -> None:
 
 
 def report_changes() -> None:
-    """Catch up on changes that a crash kept from their thread's owner."""
+    """Report to each thread's owner the changes of its mail that a crash left unreported."""
     pending = OutgoingMail.objects.filter(reported=False)
     for_each(list(pending.values_list("pk", flat=True)), report)
 

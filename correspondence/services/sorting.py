@@ -37,7 +37,7 @@ _MAX_QUOTED_LETTERS = 3000
 
 
 def sort_pending() -> None:
-    """In order of arrival. A mail that fails stays unsorted, and the next sweep tries again."""
+    """Sort the stored mail in order of arrival. The next sweep tries again any that fails."""
     pending = IncomingMail.objects.filter(Q(sorted_at=None) | Q(judged=False))
     rows = list(pending.values_list("pk", "judged"))
     if unjudged := [pk for pk, judged in rows if not judged]:
@@ -106,14 +106,20 @@ def _threads_of(mail: IncomingMail) -> list[str]:
 
 
 def _is_about_our_outbox(mail: IncomingMail) -> bool:
-    """One of our own mails come back, or an answer to an alert that must cause no further alert."""
+    """Whether this is our own mail that has come back, or an automatic answer to an alert.
+
+    Such mail belongs to no thread, and must not cause another alert.
+    """
     if mail.kind == Kind.OWN and OutgoingMail.objects.filter(message_id=mail.message_id).exists():
         return True
     return (mail.kind in HARMLESS or _may_loop(mail)) and answers_an_alert(mail)
 
 
 def _may_loop(mail: IncomingMail) -> bool:
-    """A program wrote it, and it is not the other Party's, to whom no alert goes."""
+    """Whether a program wrote this mail, and might also answer our alert about it.
+
+    Alerts never go to the other Party, so its programs cannot.
+    """
     return mail.automatic and not is_from_them(mail, Office.current())
 
 
@@ -131,7 +137,8 @@ def _put_in_tray(mail: IncomingMail) -> None:
     if not mail.tie:
         return
     is_report = mail.kind in IncomingMail.REPORTS
-    # Our word to staff may itself bounce or be answered by a program, and so on without end.
+    # Our alert may itself bounce or get an automatic answer, which would cause another alert. So
+    # only the first mail of such a kind in the tray is announced by mail.
     others = tray().filter(automatic=True, tie=mail.tie).exclude(pk=mail.pk)
     by_mail = not ((is_report or _may_loop(mail)) and others.exists())
     words = {
@@ -149,7 +156,7 @@ def _put_in_tray(mail: IncomingMail) -> None:
 
 
 def _pass_on_the_text(mail: IncomingMail, threads: list[str]) -> None:
-    """An out-of-office answer holds nothing, but it may say that the address is closed."""
+    """Send staff the text of an auto-reply, which may say that the address is closed."""
     said = hashlib.sha256(repr((threads, mail.sender, mail.text)).encode()).hexdigest()
     tell_staff(
         key=f"auto-reply:{timezone.localdate(mail.arrived_at):%G-%V}:{said}",
@@ -166,7 +173,8 @@ def _note_failure(pk: int, error: Exception) -> None:
     unsorted = IncomingMail.objects.filter(pk=pk, sorted_at=None)
     if unsorted.update(sorting_error=clean(f"{type(error).__name__}: {error}")[:1000]):
         mail = unsorted.get()
-        # The mail to staff may land in this mailbox, fail likewise, and so on without end.
+        # The alert may arrive in this same mailbox and fail to be sorted too. To avoid a loop, none
+        # is mailed if the mail is our own or of unknown kind.
         alert_staff(
             key=f"{mail.key}:unsorted",
             title=f"A mail could not be sorted: {mail}",

@@ -1,4 +1,4 @@
-"""A thread's mail, both ways, and writing in it."""
+"""Lists the incoming and outgoing mail of a thread, and writes further mail in it."""
 
 import uuid
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Placing by hand what the sorting could not."""
+"""Lets an officer place the mail that could not be sorted automatically."""
 
 from django.db import transaction
 from django.db.models import Q
@@ -17,7 +17,7 @@ from office.turn import take_turn
 
 @transaction.atomic
 def file_under(*, mail: IncomingMail, thread: str, actor: Actor) -> Filing:
-    """Also for a mail that is already under another thread, or was dismissed."""
+    """File a mail under a thread, even if it was dismissed or is filed under another one too."""
     actor.require(Role.OFFICER)
     _take(mail)
     if mail.filings.filter(thread=thread).exists():
@@ -44,9 +44,9 @@ def file_by_reference(*, mail: IncomingMail, reference: str, actor: Actor) -> Fi
 
 @transaction.atomic
 def open_as_new(*, mail: IncomingMail, actor: Actor) -> list[Filing]:
-    """An officer vouches that a mail is a new matter from the other Party, whoever sent it.
+    """Open a new thread from a mail that an officer says is the other Party's, whoever sent it.
 
-    No filing is returned if an owner knows it for a new matter, but keeps it in the tray.
+    The list is empty if the mail was recognised as a new matter but has to stay in the tray.
     """
     actor.require(Role.OFFICER)
     _take(mail)
@@ -65,7 +65,7 @@ def open_as_new(*, mail: IncomingMail, actor: Actor) -> list[Filing]:
 
 @transaction.atomic
 def dismiss_mail(*, mail: IncomingMail, note: str, actor: Actor) -> None:
-    """It concerns nothing here. It stays in the inbox, and can still be filed."""
+    """Take a mail that needs nothing out of the tray. It stays in the inbox and can be filed."""
     actor.require(Role.OFFICER)
     if not note.strip():
         raise Refused(_("Say why this mail needs nothing."), field="note")
@@ -76,7 +76,7 @@ def dismiss_mail(*, mail: IncomingMail, note: str, actor: Actor) -> None:
 
 
 def _take(mail: IncomingMail) -> bool:
-    """Take it out of the tray, or from a sorting that fails. False if it was in neither."""
+    """Take a mail out of the tray, or stop retrying its sorting. False if neither applied."""
     take_turn()
     row = IncomingMail.objects.filter(pk=mail.pk)
     current = row.select_for_update().get()

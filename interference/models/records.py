@@ -1,4 +1,4 @@
-"""What gathers on a case: its measurements, its reports and its steps."""
+"""The records that belong to a case: its measurements, its reports and its steps."""
 
 from django.db import models
 

@@ -1,4 +1,4 @@
-"""Moving a case on under Article 15 (3.5). No mail does so by itself; an officer does."""
+"""Takes the steps of a case under Article 15 (3.5). Only an officer does so, never a mail."""
 
 from datetime import date
 

@@ -1,4 +1,7 @@
-"""Sending our report (3.5). Its PDF is made afterwards, on the long queue, while its mail waits."""
+"""Sends our report of interference (3.5).
+
+A worker on the `long` queue makes its PDF afterwards, and the mail waits until then.
+"""
 
 from datetime import date
 from functools import partial

@@ -1,4 +1,4 @@
-"""Links by which a user chooses a password. One stops working once used, or after three days."""
+"""The links by which a user chooses a password. Each works once, and for three days."""
 
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str

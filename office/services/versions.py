@@ -1,4 +1,7 @@
-"""Which arrangements apply, and when (5, 6). It follows from the dates alone, with no sweep."""
+"""Which arrangements apply on which days (5, 6).
+
+This follows from the stored dates alone, so it is right even if the sweep is not running.
+"""
 
 from dataclasses import dataclass
 from datetime import date, timedelta

@@ -1,4 +1,4 @@
-"""An operator arrangement's area and cells, to and from the text that is typed."""
+"""Converts an operator arrangement's area and cells to and from the text of its form."""
 
 import json
 import re

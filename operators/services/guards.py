@@ -1,4 +1,4 @@
-"""What rights of use and operator arrangements both state: a block and two dates."""
+"""Checks the block and the two dates that a right of use or an operator arrangement states."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Telling history and staff what the dates have done to operator arrangements."""
+"""Writes history and tells staff when a date changes the state of an operator arrangement."""
 
 from datetime import date
 from functools import partial

@@ -1,4 +1,7 @@
-"""Dates as people type them, in English, Latvian and Estonian. A month alone is its first day."""
+"""Reads dates as people type them, in English, Latvian and Estonian.
+
+A month with no day is read as the first day of that month.
+"""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,7 @@
-"""From bytes to text. Not by a detection library: those take short Baltic files for cp1250."""
+"""Finds a file's encoding and decodes it.
+
+No detection library is used, because those mistake short Baltic files for cp1250.
+"""
 
 import codecs
 import re

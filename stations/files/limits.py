@@ -1,4 +1,4 @@
-"""How large a file may be. Each limit is held before the work that it guards."""
+"""The limits on a file's size. Each is checked before the work that it protects is begun."""
 
 import re
 from pathlib import Path

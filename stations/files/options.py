@@ -1,4 +1,4 @@
-"""The answers to what a file can leave open."""
+"""The user's answers to the questions that a file can leave open, such as its decimal mark."""
 
 from dataclasses import dataclass, field
 

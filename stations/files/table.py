@@ -1,4 +1,7 @@
-"""The tolerant reader of tables, for any set of fields. It gathers all problems, then fails."""
+"""Reads a table with any set of fields, and accepts the many ways in which people write one.
+
+It collects every problem in the file before it fails, so that the user sees all of them at once.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence

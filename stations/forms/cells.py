@@ -1,4 +1,4 @@
-"""Forms for a cell's values. What may be stored is for `validate_cell` and the services to say."""
+"""The forms for a cell's values. `validate_cell` and the services decide what is valid."""
 
 from dataclasses import replace
 from typing import Any

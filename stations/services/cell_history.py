@@ -1,4 +1,4 @@
-"""What history says of a cell, made in bulk."""
+"""Writes the history entries of cells, many at a time."""
 
 import json
 from typing import Any

@@ -1,4 +1,4 @@
-"""Answers that are remembered for an operator, whose tools write the same file each time."""
+"""Remembers the answers given for an operator's file, since its next file will be alike."""
 
 from dataclasses import asdict, replace
 from datetime import date

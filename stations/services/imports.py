@@ -1,4 +1,7 @@
-"""A station file's way into the register: upload, preview, answers, and saving all or nothing."""
+"""Imports a station file: the upload, the preview, the user's answers, and the save.
+
+Either every row is saved or none is.
+"""
 
 import logging
 from collections.abc import Callable, Collection

@@ -1,4 +1,7 @@
-"""The sweep's share of revision and cancellation. What is in force never depends on it."""
+"""What the sweep does when an arrangement is revised or cancelled.
+
+Which version is in force follows from the dates, and never depends on this work.
+"""
 
 from datetime import date
 from typing import Any

@@ -1,4 +1,4 @@
-"""The cells that an operator arrangement covers, so that a misspelt name or area shows."""
+"""Lists the cells that an operator arrangement covers, so that a wrong name or area is seen."""
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse

@@ -1,4 +1,4 @@
-"""What would free a cell, and trying values on it. Nothing here saves anything."""
+"""The pages that suggest changes that would free a cell, and try values. They save nothing."""
 
 from typing import Any
 from urllib.parse import urlencode

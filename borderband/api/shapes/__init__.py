@@ -1,1 +1,1 @@
-"""What the API takes and gives. A released key is never renamed or removed."""
+"""The serializers for the API's input and output. A released key is never renamed or removed."""

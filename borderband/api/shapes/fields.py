@@ -1,4 +1,7 @@
-"""What all shapes are made of. Input is read strictly, since a guess could free a cell."""
+"""The fields that the serializers share.
+
+Input is read strictly, since a wrong guess about a value could make a cell free.
+"""
 
 from collections.abc import Mapping
 from datetime import datetime

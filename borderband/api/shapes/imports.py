@@ -1,4 +1,4 @@
-"""A station file on its way into the register."""
+"""The serializers for importing a station file into the register."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""From a choice of cells to a sent request."""
+"""The operations that draft a request for some cells, change the draft and send it."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A complaint's measurements, and the cell that they point to."""
+"""The operations on a complaint's measurements, and on the cell that is its likely source."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The mail of a request or a complaint, which `thread` names."""
+"""The operations on the mail of a request or a complaint. `thread` says which one it is."""
 
 from dataclasses import replace
 

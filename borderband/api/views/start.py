@@ -1,4 +1,4 @@
-"""The way in: who is calling, the schema, its docs, and the answer to a wrong address."""
+"""The API's start page, its schema and docs, and its answer to an unknown address."""
 
 from functools import cache
 from typing import Any

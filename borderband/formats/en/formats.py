@@ -1,4 +1,4 @@
-"""The month is a word and typed dates are ISO, so that no date reads two ways."""
+"""Dates are shown with the month as a word and typed in ISO form, so that none is ambiguous."""
 
 DATE_FORMAT = SHORT_DATE_FORMAT = "j M Y"
 DATETIME_FORMAT = SHORT_DATETIME_FORMAT = "j M Y, H:i"
