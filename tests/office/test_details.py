@@ -83,7 +83,10 @@ def test_terrain_is_switched_on_only_with_a_folder_that_holds_a_model(save, tmp_
     for folder in ("", "terrain", tmp_path / "absent", tmp_path):
         page = save(use_terrain="on", terrain_folder=folder)
         assert list(page.context["form"].errors) == ["terrain_folder"]
-    (tmp_path / "N57E025.hgt").write_bytes(bytes(2 * 1201 * 1201))
+    (tmp_path / "N57E025.hgt").write_bytes(bytes(2 * 1201 * 1201))  # 0 m everywhere
+    save(use_terrain="on", terrain_folder=tmp_path)
+    assert not Office.current().use_terrain
+    (tmp_path / "N57E025.hgt").write_bytes((60).to_bytes(2) * 1201 * 1201)
     save(use_terrain="on", terrain_folder=tmp_path)
     assert Office.current().use_terrain
 

@@ -44,7 +44,8 @@ def test_a_list_takes_as_many_queries_for_many_rows_as_for_one(world):
 
     for line in table(world):
         address = line.template.format(**line.path)
-        if line.method == "GET" and not address.endswith(("fixes/", "archive/", "report/")):
+        viewed = (line.method, line.role) == ("GET", "viewer")
+        if viewed and not address.endswith(("fixes/", "archive/", "report/")):
             answer = api.get(address)
             if isinstance(answer, dict) and answer.get("count", 0) > 1:
                 assert queries(address) == queries(f"{address}?page_size=1"), address
