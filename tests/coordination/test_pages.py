@@ -168,7 +168,7 @@ def test_an_officers_week_in_the_browser(desk, page):
 
     page.goto(base)
     page.locator("a.title", has_text="LVA-2027-0002 (EST-2027-0001)").click()
-    assert "1 PCI clash" in shown(page)
+    assert "a cell of ours 6.9 km from E has the same PCI" in shown(page)
     visit("E")
     click(page, "LVA-2027-0002")
     visit("Acknowledge")
