@@ -68,4 +68,4 @@ def test_all_that_the_pages_offer_a_role_opens_for_it(client, settings, quick_pd
         client.force_login(User.objects.create(email=f"{role}@links.example", role=role))
         statuses = walk(client)
         assert {address: status for address, status in statuses.items() if status != 200} == {}
-        assert {"/requests/?sort=site", "/cells/?standing=deemed"} <= statuses.keys()
+        assert {"/requests/?sort=site", "/cells/?status=coordinated"} <= statuses.keys()
