@@ -17,7 +17,10 @@ def start_of(day: date, time_zone: str) -> datetime:
 
 @dataclass(frozen=True, kw_only=True)
 class Clock:
-    """One request's calendar days. Weekends and holidays move nothing."""
+    """The dates of one request, counted in calendar days from the day of its receipt (3.2).
+
+    A date that falls on a weekend or a holiday is not moved.
+    """
 
     received_on: date  # day 0
     periods: Periods
@@ -28,20 +31,25 @@ class Clock:
 
     @property
     def reply_due_on(self) -> date:
+        """The last day of the first period for a reply, without any extension."""
         return self.received_on + timedelta(self.periods.reply_days)
 
     @property
     def reminder_on(self) -> date:
-        """The reminder goes on the day from which its own period ends with the last day (3.2)."""
+        """The day on which the reminder is due, which is the last day of the first period (3.2).
+
+        An extension moves this day by as much as it moves the end. If the reminder has already
+        arrived before that later day, the original day stays.
+        """
         moved = self._agreed_end - self._after_reminder
-        # An extension moves only a reminder that has not gone yet.
         return self.reply_due_on if self.reminded_on and self.reminded_on < moved else moved
 
     @property
     def ends_on(self) -> date:
         """The last day on which a reply is in time (3.2).
 
-        A late reminder moves it only under the strict reading.
+        That is the end of both periods, or the later end that the Parties have agreed. Under the
+        strict reading, a late reminder moves it so that the period after the reminder runs in full.
         """
         if self.strict and self.reminded_on:
             return max(self._agreed_end, self.reminded_on + self._after_reminder)
@@ -49,15 +57,17 @@ class Clock:
 
     @property
     def ends_at(self) -> datetime:
-        """The first instant that is too late."""
+        """The first moment at which a reply is too late: midnight after the last day."""
         return start_of(self.ends_on + timedelta(1), self.time_zone)
 
     @property
     def waits_for_reminder(self) -> bool:
+        """Under the strict reading, the period cannot end before a reminder has arrived."""
         return self.strict and self.reminded_on is None
 
     @property
     def reminder_was_late(self) -> bool:
+        """Whether the reminder left the other Party less than the full period after it."""
         return bool(self.reminded_on and self.reminded_on + self._after_reminder > self.ends_on)
 
     @property
@@ -65,11 +75,15 @@ class Clock:
         return self.periods.silence == "consent"
 
     def in_time(self, day: date) -> bool:
-        """Whether a reply on this day still decides. Unless silence is consent, it always does."""
+        """Whether a reply on this day is early enough to decide the outcome.
+
+        It is if it comes by the last day, or while the strict reading still waits for a reminder.
+        Where silence is not consent, a reply decides however late it comes.
+        """
         return self.waits_for_reminder or day <= self.ends_on or not self.silence_is_consent
 
     def is_overdue(self, now: datetime) -> bool:
-        """The periods are over, but silence means nothing: the request is never deemed."""
+        """Whether the last day has ended, under an arrangement where silence is not consent."""
         return not self.silence_is_consent and day_of(now, self.time_zone) > self.ends_on
 
     def has_ended(self, now: datetime) -> bool:
@@ -77,12 +91,16 @@ class Clock:
         return not self.in_time(day_of(now, self.time_zone))
 
     def reminder_is_due(self, now: datetime) -> bool:
+        """A reminder is due from its day on, until silence has become consent."""
         return day_of(now, self.time_zone) >= self.reminder_on and not self.has_ended(now)
 
     def warning_days(self, *, incoming: bool) -> list[date]:
-        """When staff are told that time is running out; more often when the silence is ours.
+        """The days on which staff are told that time is running out.
 
-        Where silence is no consent, they are also told on the first day that it is overdue.
+        Our own request has one warning, shortly before its last day. The other Party's request has
+        more, since there it is our silence that would count: some before our reply is due, and one
+        on each of the last days. Where silence is not consent, staff are also told on the first day
+        on which the request is overdue.
         """
         last_days = self.periods.staff_warning_days
         overdue = [] if self.silence_is_consent else [self.ends_on + timedelta(1)]
@@ -99,5 +117,5 @@ class Clock:
 
     @property
     def _agreed_end(self) -> date:
-        """The end of both periods, or the later day on which the Parties have agreed."""
+        """The end of both periods. An extension can make it later, but never earlier."""
         return max(self.reply_due_on + self._after_reminder, self.extended_to or date.min)

@@ -1,4 +1,7 @@
-"""Reading settings. An error names the variable, and never repeats a URL: it may hold a secret."""
+"""Reads settings from the environment.
+
+An error names the variable. It never repeats a URL, since that may hold a password.
+"""
 
 import math
 import os

@@ -1,6 +1,7 @@
 """What the sweep does on each request: remind, warn, and deem or report as overdue (3.2).
 
-Each query has no lower bound, so that a sweep after downtime catches up by itself.
+Each query finds everything that is due, however long ago it became due. So the first sweep after a
+time out of service catches up by itself.
 """
 
 from dataclasses import replace
@@ -37,7 +38,11 @@ from office.wording import names, written
 
 
 def keep_deadlines(now: datetime) -> None:
-    """`now` is when the sweep began, so that the mailbox was read no earlier than that."""
+    """Take every step that is due on the running requests.
+
+    `now` must be the moment at which the sweep began. The mailbox was read after that, so no
+    request is deemed on a mailbox that was last read before its period ended.
+    """
     running = Request.objects.filter(status__in=CLOCK_RUNNING)
     today = Q(pk=None)
     for zone in running.order_by().values_list("time_zone", flat=True).distinct():
@@ -51,7 +56,7 @@ def keep_deadlines(now: datetime) -> None:
 
 
 def stop_unsent_requests() -> None:
-    """Nothing goes out under an arrangement that has ended while the mail waited (5.2)."""
+    """Cancel the requests and reminders whose arrangement ended while their mail waited (5.2)."""
     ended = Request.objects.filter(status__in=(Status.QUEUED, *CLOCK_RUNNING)).exclude(
         arrangement_key__in=[each.key for each in in_force()]
     )
@@ -87,7 +92,8 @@ def _follow_reading(request: Request, now: datetime) -> None:
     """A running request follows the office when that switches to or from the strict reading."""
     clock = request.clock
     assert clock
-    # A late reminder has told them of its full period, and that is not taken back.
+    # Under the strict reading, a late reminder has promised the other Party a later last day. A
+    # change of the reading does not take that promise back.
     promised = clock.ends_on > replace(clock, strict=False).ends_on
     if request.strict_reading != reads_strictly(request) and not promised:
         reading = "standard" if request.strict_reading else "strict"
@@ -130,7 +136,10 @@ def queue_reminder(request: Request, actor: Actor) -> None:
 
 
 def _days_of_unread_mail(request: Request) -> list[str]:
-    """When possible replies arrived that nobody has reviewed. The reminder must not deny them."""
+    """The days on which mail arrived that may be a reply, and that nobody has reviewed.
+
+    The reminder names them, so that it does not wrongly say that we have no reply.
+    """
     since, until = silence_of(request)
     mails = possible_replies(request.key, since=since, until=until)
     days = {day_of(each.arrived_at, request.time_zone) for each in mails}

@@ -1,4 +1,8 @@
-"""Silence is consent (3.2), but only once the silence is known to be real."""
+"""Deeming: an assignment with no reply by the last day counts as coordinated (3.2).
+
+The deeming is held for as long as anything suggests that a reply may have come, or that the other
+Party may not have had the request.
+"""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
@@ -38,11 +42,12 @@ __all__ = ["confirm_deeming", "reminder_remark"]  # they were here in the first 
 
 
 def holds(request: Request) -> list[str]:
-    """Why a running request cannot be deemed coordinated when its last day ends."""
+    """The reasons why a running request cannot be deemed coordinated when its last day ends."""
     return [*holds_apart_from_mail(request), *holds_by_mail(request)]
 
 
 def holds_by_mail(request: Request) -> list[str]:
+    """The reasons to think that a reply to our request may have come by mail."""
     # On their request the clock runs whether or not anyone reads the mail.
     if request.is_incoming or not request.silence_is_consent:
         return []
@@ -51,7 +56,7 @@ def holds_by_mail(request: Request) -> list[str]:
 
 
 def silence_of(request: Request) -> tuple[datetime, datetime]:
-    """From when to when a mail may be a reply in time to our request."""
+    """The first and the last moment at which a mail can be a reply in time to our request."""
     return asked_at(request), running_clock(request).ends_at
 
 
@@ -64,7 +69,7 @@ def asked_at(request: Request) -> datetime:
 
 
 def period_of(pk: int) -> Period | None:
-    """The silence that is being counted on our own request, while it runs."""
+    """The period in which a mail would break the silence on our request, while that runs."""
     request = Request.objects.get(pk=pk)
     if request.is_incoming or not (request.is_running and request.silence_is_consent):
         return None
@@ -73,6 +78,7 @@ def period_of(pk: int) -> Period | None:
 
 
 def holds_apart_from_mail(request: Request) -> Iterator[str]:
+    """The reasons to hold a deeming that have nothing to do with incoming mail."""
     if not request.silence_is_consent:
         return  # there is no deeming to hold
     clock, course = running_clock(request), course_of(request)
@@ -139,7 +145,7 @@ def deem(request: Request, now: datetime, actor: Actor = SWEEP) -> None:
 
 
 def _confirmed_before(request: Request, assignments: Sequence[Assignment]) -> bool:
-    """The other Party still holds an earlier confirmation for one of these."""
+    """Whether our last letter on any of these assignments confirmed an earlier deeming."""
     records = course_of(request).records
     told = (records[each.pk].told for each in assignments)
     return any(each and each.outcome == Outcome.DEEMED for each in told)
@@ -164,7 +170,7 @@ def _hold(request: Request, reasons: str) -> None:
 
 
 def wait_for_officer(request: Request) -> None:
-    """A deeming that a correction or a past request has made due waits for an officer's word."""
+    """Hold a deeming that is due only because a date was corrected or entered afterwards."""
     if request.is_running and running_clock(request).has_ended(timezone.now()):
         enter(request, Kind.WAIT, day=request.today)
         _hold(request, " ".join(holds(request)))
@@ -172,7 +178,7 @@ def wait_for_officer(request: Request) -> None:
 
 @transaction.atomic
 def let_deeming_go_ahead(*, request: Request, actor: Actor, revision: int | None = None) -> None:
-    """The officer's word on a deeming that waits for it. Any other hold stays."""
+    """Let a deeming go ahead that waited for an officer. Any other hold on it stays."""
     actor.require(Role.OFFICER)
     request.revise(revision)
     if not (request.is_running and course_of(request).waits_for_officer):

@@ -1,4 +1,4 @@
-"""What staff must hear of checks that nobody was watching."""
+"""Alerts staff to the results of checks that ran in the background."""
 
 from django.db import transaction
 from django.db.models import Q

@@ -1,4 +1,4 @@
-"""What checks depend on at this moment, and which part of it touches a given cell."""
+"""Gathers what checks depend on now, and finds the part of it that affects a given cell."""
 
 import hashlib
 from collections.abc import Iterable, Sequence

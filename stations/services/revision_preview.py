@@ -1,4 +1,4 @@
-"""Which verdicts a draft version would flip. It runs in parts, and writes nothing to a cell."""
+"""Finds the verdicts that a draft version would change. It works in parts and edits no cell."""
 
 from dataclasses import dataclass
 from datetime import timedelta

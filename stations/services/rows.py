@@ -1,4 +1,4 @@
-"""Many cells at a time, without model objects, so that the write lock is held only briefly."""
+"""Handles many cells at a time without model objects, to hold the write lock only briefly."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
