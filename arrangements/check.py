@@ -15,7 +15,7 @@ from arrangements.doubts.weighing import Weighing
 from arrangements.emissions import patterns_of
 from arrangements.geography import Geography
 from arrangements.regime import (
-    Standing,
+    RegimeStanding,
     block_findings,
     pci_findings,
     regime_findings,
@@ -65,7 +65,7 @@ def check_cells(
     return [results[number] for number in range(len(cells))]
 
 
-def trials_by_way(cell: CellData, standing: Standing, context: Context) -> list[list[Trial]]:
+def trials_by_way(cell: CellData, standing: RegimeStanding, context: Context) -> list[list[Trial]]:
     """The tests for each reading of the cell that counts; the worst reading comes first."""
     with naming(cell):
         return Weighing(cell, standing, context).by_reading
@@ -133,7 +133,7 @@ def _out_of_scope(cell: CellData, context: Context) -> CheckResult:
 
 def _judged(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     context: Context,
     by_way: list[list[Trial]],
     doubts: list[Doubt],
@@ -188,7 +188,7 @@ def _verdict_without_agreement(tests: list[TestResult]) -> Verdict | None:
 
 
 def _unused_value_findings(
-    cell: CellData, standing: Standing, tests: list[TestResult]
+    cell: CellData, standing: RegimeStanding, tests: list[TestResult]
 ) -> list[Finding]:
     findings = []
     if cell.ssb_eirp_dbm is not None and all(test.signal != "ssb" for test in tests):

@@ -18,7 +18,7 @@ from arrangements.context import Context
 from arrangements.doubts.weighing import readings_of
 from arrangements.emissions import Emission, ways
 from arrangements.limits import Limit, limits_for
-from arrangements.regime import Standing, own_regime, standing_of
+from arrangements.regime import RegimeStanding, own_regime, standing_of
 from arrangements.surveys import coast_of, coverage_of, link_of, naming
 from radio.arrays import Floats
 from radio.coverage import REFERENCE_EIRP_DBM, Coverage
@@ -146,7 +146,11 @@ def _sources(cell: CellData, context: Context) -> list[_Source]:
 
 
 def _rises(
-    old: list[_Source], new: list[_Source], standing: Standing, context: Context, everywhere: bool
+    old: list[_Source],
+    new: list[_Source],
+    standing: RegimeStanding,
+    context: Context,
+    everywhere: bool,
 ) -> Iterator[_Rise]:
     """For each test of each reading, the most by which the field is above the coordinated one.
 
@@ -178,7 +182,7 @@ def _points_over(
     source: _Source,
     old: list[_Source],
     limit: Limit,
-    standing: Standing,
+    standing: RegimeStanding,
     context: Context,
 ) -> tuple[Floats, Floats] | None:
     """The latitudes and longitudes on the limit's line at which the field is over the floor."""
@@ -194,12 +198,12 @@ def _points_over(
     return coverage.track.locate(over)[:2] if len(over) else None
 
 
-def _fan(cell: CellData, points: tuple[Floats, Floats], standing: Standing) -> Fan:
+def _fan(cell: CellData, points: tuple[Floats, Floats], standing: RegimeStanding) -> Fan:
     site = Site(cell.latitude, cell.longitude)
     return fan_to(site, *points, coast_of(standing.arrangement.geography))
 
 
-def _field_dbuvm(source: _Source, fan: Fan, standing: Standing, context: Context) -> Floats:
+def _field_dbuvm(source: _Source, fan: Fan, standing: RegimeStanding, context: Context) -> Floats:
     cell, emission = source
     coverage = Coverage(fan, link_of(cell, standing.arrangement, context))
     for_1_kw = coverage.field_dbuvm(emission.antenna, np.arange(len(fan.distance_km)))

@@ -10,7 +10,7 @@ from arrangements.cells import CellData
 from arrangements.check import trials_by_way
 from arrangements.context import CheckError, Context, require_numbers
 from arrangements.doubts.weighing import readings_of
-from arrangements.regime import Standing, standing_of
+from arrangements.regime import RegimeStanding, standing_of
 from arrangements.results import TestResult
 from arrangements.surveys import coast_of, link_of, naming, parts_of
 from arrangements.trials import Trial
@@ -114,7 +114,7 @@ def field_at(
     return highest
 
 
-def _line_field(standing: Standing, trial: Trial) -> LineField:
+def _line_field(standing: RegimeStanding, trial: Trial) -> LineField:
     result, track = trial.result, trial.coverage.track
     samples = _drawn_samples(trial)
     field_dbuvm = trial.coverage.field_dbuvm(trial.emission.antenna, samples)

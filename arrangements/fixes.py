@@ -11,7 +11,7 @@ from arrangements.check import check_cell
 from arrangements.context import CheckError, Context
 from arrangements.fix_search import POWERS, Search, Step
 from arrangements.pci_offers import NEARBY_KM, offered_pci
-from arrangements.regime import Standing, departures, standing_of
+from arrangements.regime import RegimeStanding, departures, standing_of
 from arrangements.results import round_margin
 
 __all__ = ["NEARBY_KM", "Fix", "Kind", "find_fixes", "fixes_by", "power_to_spare_db"]
@@ -127,7 +127,7 @@ def _only_steps(*found: Step | str | None) -> list[Step]:
     return [each for each in found if isinstance(each, Step)]
 
 
-def _pci_is_no_help(cell: CellData, standing: Standing) -> str:
+def _pci_is_no_help(cell: CellData, standing: RegimeStanding) -> str:
     if standing.levels_depend_on(cell, "preferential_pci"):
         return ""
     cells = f"{standing.regime} cells" if standing.regime else "this cell"
@@ -135,7 +135,7 @@ def _pci_is_no_help(cell: CellData, standing: Standing) -> str:
 
 
 def _own_pci(
-    cell: CellData, standing: Standing, neighbours: Iterable[CellData]
+    cell: CellData, standing: RegimeStanding, neighbours: Iterable[CellData]
 ) -> Step | str | None:
     plan, party = standing.arrangement.pci, standing.arrangement.parties[standing.country]
     if plan is None or cell.technology not in plan.highest:
@@ -151,7 +151,9 @@ def _own_pci(
     return Step({"pci": pci}, advice)
 
 
-def _synchronisation(cell: CellData, standing: Standing, context: Context) -> Step | str | None:
+def _synchronisation(
+    cell: CellData, standing: RegimeStanding, context: Context
+) -> Step | str | None:
     arrangement, rules = standing.arrangement, standing.arrangement.synchronised
     if rules is None:
         return None
@@ -175,7 +177,7 @@ def _synchronisation(cell: CellData, standing: Standing, context: Context) -> St
     return Step(changes, f"Synchronise the cell, with the frame of {source}.")
 
 
-def _own_block(cell: CellData, standing: Standing, context: Context) -> Step | str | None:
+def _own_block(cell: CellData, standing: RegimeStanding, context: Context) -> Step | str | None:
     """The nearest frequency at which the whole block is preferential to the cell's Party."""
     party = standing.arrangement.parties[standing.country]
     if not party.blocks_mhz:

@@ -9,7 +9,7 @@ from arrangements.arrangement import Arrangement, Level, LineName, Signal
 from arrangements.cells import CellData
 from arrangements.emissions import Emission
 from arrangements.levels import CellKind
-from arrangements.regime import Standing
+from arrangements.regime import RegimeStanding
 from arrangements.results import Term
 
 
@@ -41,7 +41,7 @@ class _Sent(NamedTuple):
     bandwidth_mhz: float
 
 
-def limits_for(cell: CellData, standing: Standing, emission: Emission) -> list[Limit]:
+def limits_for(cell: CellData, standing: RegimeStanding, emission: Emission) -> list[Limit]:
     """One for each row that fits the cell and has a level for this emission; the border first."""
     multi_beam = cell.ssb_beams == "multi"
     sent = _Sent(emission.signal, emission.aas, emission.at_peak, multi_beam, cell.bandwidth_mhz)
@@ -90,7 +90,7 @@ def _level_in(row: Level, sent: _Sent) -> Term | None:
     return Term(label[0].upper() + label[1:], level_dbuvm)
 
 
-def _with_agreed(standing: Standing, sent: _Sent, limits: list[Limit]) -> list[Limit]:
+def _with_agreed(standing: RegimeStanding, sent: _Sent, limits: list[Limit]) -> list[Limit]:
     """4.1. An operator arrangement's level replaces all those of the tables on its line.
 
     Its inside line is the one under `[lines]`. It also binds on a line that the tables leave open.

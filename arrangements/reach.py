@@ -19,7 +19,7 @@ from arrangements.emissions import Emission
 from arrangements.geography import Town
 from arrangements.land import land_of, polygons_of
 from arrangements.limits import limits_for
-from arrangements.regime import Standing, standing_of
+from arrangements.regime import RegimeStanding, standing_of
 from arrangements.surveys import coast_of, link_of, naming
 from radio.arrays import Floats
 from radio.contours import Field, FieldGrid
@@ -72,7 +72,7 @@ class _Way:
 class Radiation:
     """A cell's data channel under every reading that counts, to be asked at many places."""
 
-    def __init__(self, cell: CellData, standing: Standing, context: Context) -> None:
+    def __init__(self, cell: CellData, standing: RegimeStanding, context: Context) -> None:
         self._cell = cell
         self._coast = coast_of(standing.arrangement.geography)
         self.ways = [
@@ -204,7 +204,7 @@ def _excess_at(radiation: Radiation, points: Sequence[tuple[float, float]]) -> F
     return actual_db
 
 
-def _level_dbuvm(cell: CellData, standing: Standing, emission: Emission) -> float:
+def _level_dbuvm(cell: CellData, standing: RegimeStanding, emission: Emission) -> float:
     """The lowest level at the border. A cell with none there is held to its lowest inside."""
     limits = limits_for(cell, standing, emission)
     at_border = [limit for limit in limits if limit.line == "border"]

@@ -14,8 +14,8 @@ from arrangements.results import Finding
 
 
 @dataclass(frozen=True)
-class Standing:
-    """Where a cell that the arrangement covers stands under it."""
+class RegimeStanding:
+    """The facts that decide which of an arrangement's levels apply to a cell."""
 
     arrangement: Arrangement
     country: str
@@ -85,7 +85,7 @@ def agreed_levels_for(cell: CellData, context: Context) -> tuple[AgreedLevel, ..
     return tuple(agreed for agreed in covering if agreed.party in ("", country))
 
 
-def standing_of(cell: CellData, context: Context) -> Standing | None:
+def standing_of(cell: CellData, context: Context) -> RegimeStanding | None:
     """None for a cell that is out of scope."""
     require_numbers(cell)
     arrangement = context.arrangement_for(cell)
@@ -93,7 +93,7 @@ def standing_of(cell: CellData, context: Context) -> Standing | None:
     if country is None or not arrangement.covers(cell):
         return None
     regime = own_regime(cell, arrangement)
-    return Standing(
+    return RegimeStanding(
         arrangement=arrangement,
         country=country,
         regime="unsynchronised" if unsynchronised_blocks_for(cell, context) else regime,
@@ -145,7 +145,9 @@ def regime_findings(cell: CellData, context: Context, arrangement: Arrangement) 
     return findings
 
 
-def pci_findings(cell: CellData, standing: Standing, border_distance_km: float) -> list[Finding]:
+def pci_findings(
+    cell: CellData, standing: RegimeStanding, border_distance_km: float
+) -> list[Finding]:
     arrangement = standing.arrangement
     if arrangement.pci is None or cell.technology not in arrangement.pci.highest:
         return []
@@ -171,7 +173,7 @@ def pci_findings(cell: CellData, standing: Standing, border_distance_km: float) 
     return []
 
 
-def block_findings(cell: CellData, standing: Standing) -> list[Finding]:
+def block_findings(cell: CellData, standing: RegimeStanding) -> list[Finding]:
     """Where the cell's block or its alignment decides which levels apply."""
     findings, party = [], standing.arrangement.parties[standing.country]
     if standing.levels_depend_on(cell, "preferential_block") and not (
@@ -248,3 +250,7 @@ def _letters(pattern: str) -> str:
 @lru_cache(maxsize=64)
 def _counts(special_slot: str) -> tuple[str, ...]:
     return tuple(count.lstrip("0") for count in re.findall(r"[0-9]+", special_slot))
+
+
+# Deprecated: use RegimeStanding.
+Standing = RegimeStanding

@@ -10,7 +10,7 @@ from arrangements.arrangement import Arrangement, LineName
 from arrangements.cells import CellData
 from arrangements.context import CheckError, Context
 from arrangements.geography import Geography, LinePart
-from arrangements.regime import Standing
+from arrangements.regime import RegimeStanding
 from radio.antennas import Antenna
 from radio.coast import Coast
 from radio.coverage import LineCoverage, Link, ceiling_beyond_dbuvm
@@ -41,7 +41,7 @@ def naming(cell: CellData) -> Iterator[None]:
 
 
 def parts_of(
-    standing: Standing, line: LineName, inside_km: float | None = None
+    standing: RegimeStanding, line: LineName, inside_km: float | None = None
 ) -> tuple[LinePart, ...]:
     """Here and below, an inside line with no `inside_km` is the one under `[lines]`."""
     return _parts(standing.arrangement.geography, line, _beyond(standing, line), inside_km)
@@ -49,7 +49,7 @@ def parts_of(
 
 def coverage_of(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     line: _Line,
     antenna: Antenna,
     context: Context,
@@ -61,7 +61,7 @@ def coverage_of(
 
 def search_coverage_of(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     line: _Line,
     antenna: Antenna,
     context: Context,
@@ -78,7 +78,7 @@ def search_coverage_of(
 
 def reaches_gap(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     antenna: Antenna,
     context: Context,
     floor_dbuvm: float,
@@ -123,7 +123,7 @@ def _step_rad(antenna: Antenna) -> float:
 
 def _coverage_of(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     line: _Line,
     context: Context,
     inside_km: float | None,
@@ -140,7 +140,7 @@ def _coverage_of(
     return _coverage(track, link_of(cell, standing.arrangement, context))
 
 
-def _beyond(standing: Standing, line: _Line) -> str:
+def _beyond(standing: RegimeStanding, line: _Line) -> str:
     """The Party on whose side the line lies. The border is the same line for both."""
     return "" if line == "border" else standing.arrangement.other_party(standing.country).code
 

@@ -9,7 +9,7 @@ from arrangements.cells import CellData
 from arrangements.context import Context
 from arrangements.emissions import Emission, emissions_of
 from arrangements.limits import Limit, limits_for
-from arrangements.regime import Standing
+from arrangements.regime import RegimeStanding
 from arrangements.results import Finding, PartResult, Term, TestResult
 from arrangements.surveys import parts_of, reaches_gap, search_coverage_of
 from radio.aas import Panel
@@ -58,13 +58,15 @@ class Trial:
         return _for_1_kw(self.result.limit_dbuvm, self.emission)
 
 
-def trials_of(cell: CellData, standing: Standing, context: Context, *, aas: bool) -> list[Trial]:
+def trials_of(
+    cell: CellData, standing: RegimeStanding, context: Context, *, aas: bool
+) -> list[Trial]:
     """Deprecated: `trials_for` takes the emissions of any reading."""
     return trials_for(cell, standing, context, emissions_of(cell, context, aas=aas))
 
 
 def trials_for(
-    cell: CellData, standing: Standing, context: Context, emissions: Iterable[Emission]
+    cell: CellData, standing: RegimeStanding, context: Context, emissions: Iterable[Emission]
 ) -> list[Trial]:
     return [
         _trial(cell, standing, context, emission, limit)
@@ -79,7 +81,7 @@ def least_margin_db(trials: Iterable[Trial]) -> float:
 
 def failing_margin_db(
     cell: CellData,
-    standing: Standing,
+    standing: RegimeStanding,
     context: Context,
     emission: Emission,
     limit: Limit,
@@ -109,7 +111,7 @@ def _for_1_kw(field_dbuvm: float, emission: Emission) -> float:
 
 
 def _trial(
-    cell: CellData, standing: Standing, context: Context, emission: Emission, limit: Limit
+    cell: CellData, standing: RegimeStanding, context: Context, emission: Emission, limit: Limit
 ) -> Trial:
     coverage = search_coverage_of(
         cell, standing, limit.line, emission.antenna, context, limit.inside_km
@@ -124,7 +126,11 @@ def _trial(
 
 
 def _result(
-    standing: Standing, emission: Emission, limit: Limit, coverage: LineCoverage, samples: Indices
+    standing: RegimeStanding,
+    emission: Emission,
+    limit: Limit,
+    coverage: LineCoverage,
+    samples: Indices,
 ) -> TestResult:
     """From the strongest sample of the line, or of each part of the border."""
     antenna, power_db = emission.antenna, emission.eirp_dbm - REFERENCE_EIRP_DBM
@@ -179,7 +185,7 @@ def _result(
     )
 
 
-def _budget(standing: Standing, emission: Emission, spot: Spot) -> tuple[Term, ...]:
+def _budget(standing: RegimeStanding, emission: Emission, spot: Spot) -> tuple[Term, ...]:
     settings = standing.arrangement.prediction
     path = {
         f"P.1546 curves for 1 kW, {settings.time_percent:g} % of time": spot.curves_dbuvm,
@@ -202,7 +208,7 @@ def _budget(standing: Standing, emission: Emission, spot: Spot) -> tuple[Term, .
 
 
 def _terrain_gaps(
-    standing: Standing, result: TestResult, coverage: LineCoverage, examined: Indices
+    standing: RegimeStanding, result: TestResult, coverage: LineCoverage, examined: Indices
 ) -> list[Finding]:
     """Names the paths that fell back to the prediction without terrain."""
     bare = examined[coverage.reception(examined).terrain_used == 0]

@@ -2,7 +2,7 @@
 
 from arrangements.arrangement import Arrangement
 from arrangements.cells import CellData
-from arrangements.regime import Standing
+from arrangements.regime import RegimeStanding
 from arrangements.results import TestResult, Verdict
 
 
@@ -34,7 +34,7 @@ def sentence(
 
 
 def assumptions(
-    cell: CellData, standing: Standing, tests: list[TestResult], *, terrain: bool
+    cell: CellData, standing: RegimeStanding, tests: list[TestResult], *, terrain: bool
 ) -> list[str]:
     """All but those about the antenna."""
     arrangement = standing.arrangement

@@ -10,7 +10,7 @@ from arrangements.cells import CellData, Technology, block_of
 from arrangements.context import Context
 from arrangements.emissions import emissions_of, ways
 from arrangements.limits import Limit, limits_for
-from arrangements.regime import Standing, own_regime, standing_of
+from arrangements.regime import RegimeStanding, own_regime, standing_of
 from arrangements.results import round_margin
 from stations.files.channels import is_downlink_of
 
@@ -115,7 +115,7 @@ def limit_sets_of_unknown(heard: Heard, party: str, context: Context) -> list[li
             regime = regime and "unsynchronised"
         if arrangement.covers(cell):
             preferential = bool(own and plan and cell.technology in plan.highest)
-            standing = Standing(arrangement, party, regime, preferential, agreed=())
+            standing = RegimeStanding(arrangement, party, regime, preferential, agreed=())
             limit_sets.append(list(_limits(cell, standing, heard, context)))
     return limit_sets
 
@@ -154,7 +154,9 @@ def _stand_ins(heard: Heard) -> Iterator[CellData]:
         )
 
 
-def _limits(cell: CellData, standing: Standing, heard: Heard, context: Context) -> Iterator[Limit]:
+def _limits(
+    cell: CellData, standing: RegimeStanding, heard: Heard, context: Context
+) -> Iterator[Limit]:
     # An SSB has its level whether or not the cell states its power.
     ssb_eirp_dbm = 0 if cell.technology == "NR" else None
     plain = replace(cell, pattern="", ssb_pattern="", ssb_eirp_dbm=ssb_eirp_dbm)

@@ -16,7 +16,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from radio.arrays import Floats
-from radio.sheets import METRES_A_DEGREE, VOID, Grid, Sheet, TerrainError
+from radio.sheets import METRES_A_DEGREE, VOID, Grid, TerrainError, TerrainSheet
 
 _SHEET_PIXELS = 2048
 _FINEST_M = 25  # a finer model is averaged down, since profiles have a point every 50 m
@@ -30,7 +30,7 @@ _METRES_IN = {
 }
 
 
-def geotiff_sheets(path: Path) -> list[Sheet]:
+def geotiff_sheets(path: Path) -> list[TerrainSheet]:
     """A large file is cut into sheets, so that only the parts in use are held in memory."""
     try:
         with _open(path) as source:
@@ -44,7 +44,7 @@ def _open(path: Path) -> Any:
         return rasterio.open(path, driver="GTiff")
 
 
-def _cut(path: Path, source: Any) -> list[Sheet]:
+def _cut(path: Path, source: Any) -> list[TerrainSheet]:
     if source.crs is None or source.transform.is_identity:
         raise TerrainError(f"{path.name} does not say where it lies: it has no projection.")
     if source.count != 1:
@@ -94,7 +94,7 @@ def _from_wgs84(crs: str) -> Transformer:
 
 def _sheet(
     path: Path, source: Any, projection: Transformer, window: Any, merged: int, unit_m: float
-) -> Sheet:
+) -> TerrainSheet:
     rows, columns = (max(1, round(size / merged)) for size in (window.height, window.width))
     whole, wider, taller = source.transform, window.width / columns, window.height / rows
     x, y = _applied(whole, window.col_off, window.row_off)
@@ -122,7 +122,7 @@ def _sheet(
     frame = np.meshgrid(np.linspace(-1, columns + 1, 9), np.linspace(-1, rows + 1, 9))
     places = np.array(projection.transform(*_applied(placing, *frame), direction="INVERSE"))
     (west, south), (east, north) = places.min(axis=(1, 2)) - 0.001, places.max(axis=(1, 2)) + 0.001
-    return Sheet(
+    return TerrainSheet(
         shape=(rows, columns),
         pixel_m=_pixel_m(projection, placing),
         bounds=(west, south, east, north),

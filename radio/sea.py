@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from radio.arrays import Flags, runs
-from radio.sheets import VOID, Grid, Sheet, TerrainError
+from radio.sheets import VOID, Grid, TerrainError, TerrainSheet
 
 # A model's coast and the map's differ by up to this much, so the model's sea reaches inland.
 _SHORE_M = 250
@@ -15,7 +15,7 @@ _LEAST_LAND_M2 = 1e6  # an islet may well be 0 m all over, but no more land than
 _LONGEST_EDGE_DEG = 0.005  # so short that an edge is straight in every projection
 
 
-def sea_pixels(sheet: Sheet, sea: BaseGeometry) -> Flags:
+def sea_pixels(sheet: TerrainSheet, sea: BaseGeometry) -> Flags:
     """Which pixels have their centres on the sea."""
     row_count, column_count = sheet.shape
     west, south, east, north = sheet.bounds
@@ -35,7 +35,7 @@ def sea_pixels(sheet: Sheet, sea: BaseGeometry) -> Flags:
     return np.logical_xor.accumulate(changes, axis=1)[:, :-1]
 
 
-def level_sea(heights_m: Grid, sheet: Sheet, sea: BaseGeometry) -> None:
+def level_sea(heights_m: Grid, sheet: TerrainSheet, sea: BaseGeometry) -> None:
     """Sets the sea to 0 m, with the voids and depths on its shore. Refuses land that is all 0."""
     water = sea_pixels(sheet, sea)
     shore = _widened(water, sheet.pixel_m) if water.any() else water

@@ -22,7 +22,7 @@ class TerrainError(ValueError):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sheet:
+class TerrainSheet:
     shape: tuple[int, int]  # rows, columns
     pixel_m: tuple[float, float]  # between rows, between columns
     bounds: tuple[float, float, float, float]  # west, south, east, north, with room to spare
@@ -31,12 +31,12 @@ class Sheet:
     file_name: str = ""
 
 
-def rises_above_the_sea(sheet: Sheet) -> bool:
+def rises_above_the_sea(sheet: TerrainSheet) -> bool:
     heights_m = sheet.read()
     return bool(((heights_m > 0) & (heights_m <= _HIGHEST_M)).any())
 
 
-def padded_and_filled(sheet: Sheet, correct: Callable[[Grid], None] | None = None) -> Grid:
+def padded_and_filled(sheet: TerrainSheet, correct: Callable[[Grid], None] | None = None) -> Grid:
     """The sheet's heights inside a frame of voids, with its small voids filled.
 
     `correct` may change the heights before any void is filled from them.
@@ -79,3 +79,7 @@ def _bridges(grid: Grid, step_m: float) -> tuple[Indices, Indices, Floats, Float
     gaps = (stops - starts + 1)[run]
     heights = before[run] + (after - before)[run] * (place + 1) / gaps
     return rows[run], starts[run] + place, heights, 1 / (gaps * step_m)
+
+
+# Deprecated: use TerrainSheet.
+Sheet = TerrainSheet

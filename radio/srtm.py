@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from radio.arrays import Floats
-from radio.sheets import METRES_A_DEGREE, Grid, Sheet, TerrainError
+from radio.sheets import METRES_A_DEGREE, Grid, TerrainError, TerrainSheet
 
 _CORNER = re.compile(r"([NS])([0-8][0-9])_?([EW])([01][0-9][0-9])", re.IGNORECASE)
 # Rows to a column. Towards the poles, from 50° on, tiles may have fewer columns.
@@ -20,7 +20,7 @@ _LARGEST_TILE_BYTES = 500_000_000
 _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
-def srtm_sheets(path: Path) -> list[Sheet]:
+def srtm_sheets(path: Path) -> list[TerrainSheet]:
     try:
         if path.suffix.lower() == ".hgt":
             return [_sheet(path, path.name, path.stat().st_size, path.read_bytes)]
@@ -44,7 +44,7 @@ def _unzipped(path: Path, member: str) -> bytes:
         return archive.read(member)
 
 
-def _sheet(path: Path, name: str, size: int, content: Callable[[], bytes]) -> Sheet:
+def _sheet(path: Path, name: str, size: int, content: Callable[[], bytes]) -> TerrainSheet:
     corner = _CORNER.search(name) or _CORNER.search(path.name)
     if not corner:
         raise TerrainError(f"{path.name}: a tile's name gives its corner, as in N57E025.hgt.")
@@ -62,7 +62,7 @@ def _sheet(path: Path, name: str, size: int, content: Callable[[], bytes]) -> Sh
             raise TerrainError(f"{path.name} cannot be read: {error}.") from error
 
     across_m = METRES_A_DEGREE * cos(radians(south + 0.5))
-    return Sheet(
+    return TerrainSheet(
         shape=(rows, columns),
         pixel_m=(METRES_A_DEGREE / (rows - 1), across_m / (columns - 1)),
         bounds=(west - 0.001, south - 0.001, west + 1.001, south + 1.001),

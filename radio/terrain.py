@@ -13,7 +13,14 @@ from shapely.geometry.base import BaseGeometry
 
 from radio.arrays import Floats, Indices
 from radio.sea import level_sea
-from radio.sheets import VOID, Grid, Sheet, TerrainError, padded_and_filled, rises_above_the_sea
+from radio.sheets import (
+    VOID,
+    Grid,
+    TerrainError,
+    TerrainSheet,
+    padded_and_filled,
+    rises_above_the_sea,
+)
 from radio.srtm import srtm_sheets, tile_name
 
 __all__ = ["Terrain", "TerrainError"]
@@ -50,7 +57,7 @@ class Terrain:
     def _start(self, sea: BaseGeometry | None) -> None:
         shapely.prepare(sea)
         self._sea = sea
-        self._grids: dict[Sheet, Grid] = {}
+        self._grids: dict[TerrainSheet, Grid] = {}
         self._with_seas: list[Terrain] = []
         self._lock = threading.Lock()
 
@@ -123,7 +130,7 @@ class Terrain:
 
     def _sheets_under(
         self, latitudes: Floats, longitudes: Floats
-    ) -> Iterator[tuple[Sheet, Indices]]:
+    ) -> Iterator[tuple[TerrainSheet, Indices]]:
         # With a row for each knot, as numpy is slow to reduce many short rows.
         knots = np.ascontiguousarray([longitudes.T, latitudes.T])
         (wests, souths), (easts, norths) = knots.min(axis=1), knots.max(axis=1)
@@ -136,7 +143,7 @@ class Terrain:
             if len(arcs := touched.nonzero()[0]):
                 yield self._sheets[number], arcs
 
-    def _grid(self, sheet: Sheet) -> Grid:
+    def _grid(self, sheet: TerrainSheet) -> Grid:
         with self._lock:
             grid = self._grids.pop(sheet, None)
             if grid is None:
@@ -199,7 +206,7 @@ def _close_seams(
     heights[points[seam]] = total[seam] / weight[seam]
 
 
-def _sheets(path: Path) -> list[Sheet]:
+def _sheets(path: Path) -> list[TerrainSheet]:
     suffix = path.suffix.lower()
     if path.name.startswith(".") or path.is_dir():
         return []

@@ -9,7 +9,7 @@ from arrangements.doubts import RULES
 from arrangements.doubts.rule import Case, Effect, Reading, Rule, Suspicion
 from arrangements.emissions import ways
 from arrangements.limits import limits_for
-from arrangements.regime import Standing, standing_of
+from arrangements.regime import RegimeStanding, standing_of
 from arrangements.results import Doubt, round_margin
 from arrangements.trials import Trial, failing_margin_db, least_margin_db, trials_for
 
@@ -33,7 +33,7 @@ def readings_of(cell: CellData, context: Context) -> list[Reading]:
 class Weighing:
     """A cell's tests under every reading that counts. The worst reading comes first."""
 
-    def __init__(self, cell: CellData, standing: Standing, context: Context) -> None:
+    def __init__(self, cell: CellData, standing: RegimeStanding, context: Context) -> None:
         self._standing, self._context = standing, context
         stated = _as_stated(cell, context)
         stated = replace(stated, trials=self._trials(stated.reading))
