@@ -44,8 +44,8 @@ class Footing:
     def basis_of(self, cell: CellData) -> str:
         """A digest of all that the cell's result depends on, besides the cell."""
         if self.context is None:
-            return _digest(self.fault)
-        return _digest(
+            return short_digest(self.fault)
+        return short_digest(
             self.digests["arrangements"],
             self.digests["method"],
             patterns.basis_in(self.context.patterns, cell),
@@ -108,12 +108,12 @@ def current_footing() -> Footing:
         return Footing(None, {"fault": str(refusal)}, str(refusal))
     terrain = context.terrain.version if context.terrain else None
     digests = {
-        "arrangements": _digest(*map(_arrangement_digest, context.arrangements)),
-        "method": _digest(ENGINE_VERSION, terrain),
+        "arrangements": short_digest(*map(_arrangement_digest, context.arrangements)),
+        "method": short_digest(ENGINE_VERSION, terrain),
         "patterns": shelf.digest,
-        "unsynchronised": _digest(context.unsynchronised),
-        "agreed_levels": _digest(context.agreed_levels),
-        "sites": _digest(context.site_parties),
+        "unsynchronised": short_digest(context.unsynchronised),
+        "agreed_levels": short_digest(context.agreed_levels),
+        "sites": short_digest(context.site_parties),
     }
     return Footing(context, digests)
 
@@ -148,12 +148,12 @@ def names_of(pattern: Pattern | AntennaPattern) -> set[str]:
 pattern_of = patterns.pattern_of  # deprecated here
 
 
-def _digest(*parts: object) -> str:
+def short_digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 def _arrangement_digest(arrangement: Arrangement) -> str:
-    return _digest(arrangement, arrangement.border_version)
+    return short_digest(arrangement, arrangement.border_version)
 
 
 def unsynchronised_in_use(

@@ -1,6 +1,5 @@
 """Holding a cell against one of its assignments: its conditions, and what it covers."""
 
-import hashlib
 import logging
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,7 +12,7 @@ from arrangements.emissions import patterns_of
 from office.errors import Refused
 from stations.models import CoverTest
 from stations.models.cells import NO_RESULT
-from stations.services.context import Footing, arrangements_to_show, current_footing
+from stations.services.context import Footing, arrangements_to_show, current_footing, short_digest
 from stations.services.patterns import with_patterns
 from stations.standing import Standing
 from stations.status import Asked, Facts, Fit
@@ -75,7 +74,7 @@ class Fitter:
     def confirmation_of(self, asked: Asked, cell: CellData) -> str:
         """An engineer confirms these words for these values. A change of either ends that."""
         values = terms_digest(cell), cell.eirp_dbm, cell.ssb_eirp_dbm, cell.in_service
-        return _digest(asked.assignment_id, asked.words, values, self._version(cell).patterns)
+        return short_digest(asked.assignment_id, asked.words, values, self._version(cell).patterns)
 
     @cached_property
     def _footing(self) -> Footing:
@@ -104,7 +103,7 @@ class Fitter:
         return Version(cell, (data.digest if data else "", ssb.digest if ssb else ""))
 
     def _by_fields(self, old: Version, new: Version, *, everywhere: bool = False) -> Cover:
-        key = _digest(old, new, everywhere, self._footing.basis_of(new.data))
+        key = short_digest(old, new, everywhere, self._footing.basis_of(new.data))
         if stored := CoverTest.objects.filter(key=key).first():
             return Cover(stored.kept, stored.why)
         was, now = (with_patterns(self._context, each.data, each.patterns) for each in (old, new))
@@ -125,7 +124,3 @@ def _by_values(old: Version, new: Version, *, refused: bool) -> Cover | None:
     if refused:
         return Cover(False, "The power is lower than the one that was refused.")
     return Cover(True, "Only the power has changed, and it is lower.")
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
