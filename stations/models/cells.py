@@ -36,9 +36,7 @@ class Whose(models.TextChoices):
 NO_RESULT = (Verdict.FAILED, Verdict.PENDING)
 MARGINAL = models.Q(verdict=Verdict.FREE.value, is_marginal=True)
 UNACCEPTED = MARGINAL & models.Q(acceptance=None)
-# What a query must load to show a cell's verdict.
-VERDICT_COLUMNS = ("verdict", "country", "whose", "is_marginal", "acceptance")
-# The same for its status.
+# What a query must load to show a cell's status.
 STATUS_COLUMNS = ("status", "standing", "waiting_until")
 IN_USE = models.Q(retired_on=None)
 # The cells that make the other side's cells in their block unsynchronised (1.9).
