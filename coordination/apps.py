@@ -24,6 +24,7 @@ class CoordinationConfig(AppConfig):
             check_sent_by_hand=delivery.check_sent_by_hand,
             resting_on_silence=delivery.resting_on_silence,
             period=deeming.period_of,
+            names=deeming.names_of,
             match=recognition.match,
             open=recognition.open_from,
             by_reference=recognition.by_reference,

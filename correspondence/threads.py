@@ -52,6 +52,8 @@ class ThreadKind:
     resting_on_silence: Callable[[], list[str]] | None = None
     # The period of a thread whose deeming is still ahead, else None.
     period: Callable[[int], Period | None] | None = None
+    # The cells and sites that a matter is about, by which a mail may speak of it.
+    names: Callable[[int], set[str]] | None = None
 
 
 _kinds: dict[str, ThreadKind] = {}
@@ -72,6 +74,11 @@ def kind_of(thread: str) -> ThreadKind | None:
 def matter_of(thread: str) -> Matter | None:
     kind = kind_of(thread)
     return kind.find(int(thread.partition(":")[2])) if kind else None
+
+
+def names_in(thread: str) -> set[str]:
+    kind = kind_of(thread)
+    return kind.names(int(thread.partition(":")[2])) if kind and kind.names else set()
 
 
 def period_of(thread: str) -> Period | None:

@@ -77,6 +77,12 @@ def period_of(pk: int) -> Period | None:
     return Period(since=since, until=until, letter=request.mail)
 
 
+def names_of(pk: int) -> set[str]:
+    """A request's cells and sites. A name of one or two letters would be found in any text."""
+    rows = Assignment.objects.filter(request=pk).values_list("name", "data__site")
+    return {str(name) for row in rows for name in row if len(str(name or "")) > 2}
+
+
 def holds_apart_from_mail(request: Request) -> Iterator[str]:
     """The reasons to hold a deeming that have nothing to do with incoming mail."""
     if not request.silence_is_consent:

@@ -5,7 +5,8 @@ Every mail that arrives in a request's period holds its deeming, unless it is on
 1. It is known to be harmless: an out-of-office answer or a receipt that brings nothing else
    (`reading/harmless.py`), a mail of our own, or a second copy.
 2. It is a stranger's mail, which nothing ties to the other Party or to a letter of ours.
-3. It is filed under other matters only, and has been reviewed there or is an operator's.
+3. It is filed under other matters only, and has been reviewed there, is an operator's, or shows
+   no sign of going beyond them.
 4. It is a delivery report that we have understood and acted on.
 5. An officer has read it and let it pass.
 
@@ -25,7 +26,7 @@ from correspondence.models.outgoing import STAFF_THREAD
 from correspondence.reading.subjects import says
 from correspondence.senders import is_at_our_domain, is_from_them, names_them
 from correspondence.services.operators_mail import OPERATOR_THREADS
-from correspondence.threads import Period
+from correspondence.threads import Period, names_in
 from office.models import Office, User
 from office.wording import written
 
@@ -36,6 +37,11 @@ HARMLESS: dict[str, str] = {
     Kind.OWN: "A mail of our own",
 }
 _THEIRS = "A mail from the other Party"
+# "Both", "all", "other" and "requests", in English, Latvian and Estonian.
+_SEVERAL = re.compile(
+    r"(?i)\b(both|all|other|requests|ab(i|us|iem)|vis(i|us|iem)|pārēj\w+|pieprasījum(i|us|iem)"
+    r"|mõlema\w*|kõi[kg]\w*|teis(ed|te)\w*|taotlus(ed|te\w*|i))\b"
+)
 _RETURNED_SUBJECT = re.compile(r"(?im)^[ >]*Subject: *(\S.*)$")
 _SERVERS_REFUSAL = re.compile(r"\b5\d\d[ -]#?5\.\d\.\d")
 
@@ -84,7 +90,7 @@ def _filed(thread: str, period: Period) -> Iterator[Judgement]:
 
 
 def _filed_elsewhere(thread: str, period: Period) -> Iterator[Judgement]:
-    """People answer in the thread that they know, so unread mail on another matter holds too.
+    """People answer in the thread that they know, so unread mail on another matter can hold.
 
     An operator cannot answer a request, so mail on a letter to an operator does not.
     """
@@ -95,11 +101,21 @@ def _filed_elsewhere(thread: str, period: Period) -> Iterator[Judgement]:
         arrived_at__gte=period.since.replace(microsecond=0),
         arrived_at__lt=period.until,
     )
-    for mail in mails.defer("text"):
+    for mail in mails.prefetch_related("attachments"):
         if thread in mail.passed_for:
             yield Judgement(mail, False, _read_by(*mail.passed_for[thread]))
-        else:
+        elif _may_also_concern(thread, mail):
             yield Judgement(mail, True, "A mail on another matter has not been reviewed")
+        else:
+            yield Judgement(mail, False, "It waits for review under another matter")
+
+
+def _may_also_concern(thread: str, mail: IncomingMail) -> bool:
+    """It brings a document, speaks of several requests, or names a cell or a site of this one."""
+    said = f"{mail.subject} {mail.text}"
+    if mail.attachments.all() or mail.problems or _SEVERAL.search(said):
+        return True
+    return any(re.search(rf"(?i)\b{re.escape(name)}\b", said) for name in names_in(thread))
 
 
 def _unfiled(thread: str, period: Period) -> Iterator[Judgement]:

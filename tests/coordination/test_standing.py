@@ -31,7 +31,7 @@ def test_the_filter_finds_just_the_cells_that_show_each_standing(desk):
 
     cells = Cell.objects.order_by("cell")
     shown = dict(with_standing(cells).values_list("cell", "standing"))
-    reached = set(Standing.values) - {"breaks_condition", "retired"}
+    reached = set(Standing.values) - {"breaks_condition", "retired", "overdue"}
     assert shown == {name: name for name in reached} | {"free": ""}
     for wanted in [*([name] for name in reached), NEEDING_A_REQUEST]:
         assert {cell.cell for cell in having_standing(cells, wanted)} == set(wanted)

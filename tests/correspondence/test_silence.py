@@ -17,7 +17,7 @@ from office.models import Office
 from office.services.history import history_of
 from tests.borderband.api.caller import Caller, token_of
 from tests.support import outlook
-from tests.support.desk import alerts, day, fresh, outcomes
+from tests.support.desk import alerts, day, fresh, mail_from_them, outcomes
 from tests.support.mail import message
 from tests.support.paths import ROOT
 from tests.support.people import OFFICER, OURS, STAFF, THEIRS
@@ -348,6 +348,23 @@ def test_unread_mail_on_another_request_holds_until_an_officer_has_read_it(desk)
         mark_reviewed(filing=each, actor=OFFICER)
     desk.sweep(67)
     assert outcomes(second) == {"B": "deemed"}
+
+
+@pytest.mark.parametrize(
+    ("text", "files", "holds"),
+    [
+        ("We object.", {}, False),
+        ("We object, and to ex-22 too.", {}, True),
+        ("Iebilstam pret abiem.", {}, True),
+        ("Vt. kirja.", SCAN, True),
+    ],
+)
+def test_a_reply_holds_another_request_only_if_it_may_concern_that_too(desk, text, files, holds):
+    first, second = desk.send("A"), desk.send("EX-22")
+    desk.receive(mail_from_them("Re", text, answering=first.mail, files=files))
+    desk.sweep(66)
+    assert outcomes(first) == {"A": "unanswered"}
+    assert outcomes(second) == {"EX-22": "unanswered" if holds else "deemed"}
 
 
 @pytest.mark.parametrize(
