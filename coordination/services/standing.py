@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import Expression, ExpressionWrapper, F, Q, TextField
@@ -73,7 +74,9 @@ def _asked(row: Any, pattern_digests: tuple[str, str]) -> Asked:
     elif standing == Standing.REQUESTED and row["request__status"] == Status.OVERDUE:
         standing = Standing.OVERDUE
     conditions = Conditions.from_dict(row["condition_values"])
-    in_words_alone = standing == Standing.CONDITIONAL and not conditions
+    # A last day says nothing of the cell, so words beside it are a condition of their own.
+    put_as_values = replace(conditions, until=None) if row["note"] else conditions
+    in_words_alone = standing == Standing.CONDITIONAL and not put_as_values
     return Asked(
         assignment_id=row["pk"],
         reference=row["request__reference"],

@@ -82,6 +82,14 @@ def test_a_cover_ends_with_its_last_day_even_if_no_sweep_runs(desk, sign_in):
     assert listed(2) == "coordinated"  # the clock had been ahead
 
 
+@pytest.mark.parametrize(
+    ("note", "status"), [("", "coordinated"), ("Not at night.", "unconfirmed")]
+)
+def test_words_beside_a_last_day_alone_must_be_confirmed_too(desk, note, status):
+    agree_if(desk.send(A), note, until=day(400))
+    assert state() == (status, "conditional")
+
+
 def test_a_condition_in_words_waits_for_an_engineer_and_for_each_change(desk, sign_in):
     agree_if(desk.send(A), "Not at weekends.")
     assert state() == ("unconfirmed", "conditional")
