@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+# Tests often wait for a server or a browser, so three workers keep two cores busy.
+PARALLEL := -n 3 --dist worksteal
 
 .PHONY: run demo test test-services lint
 
@@ -12,14 +14,14 @@ demo: .venv/run-installed
 	$(BIN)/borderband serve --demo --port $(PORT)
 
 test: .venv/test-installed
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not services and not install"
+	$(BIN)/pytest $(PARALLEL) -m "not services and not install"
 
 # What depends on the database, on PostgreSQL; and what needs Redis or a fresh installation.
 test-services: MARKED = database or browser or services or install
 test-services: .venv/test-installed
 	scripts/system-packages services
 	TEST_DATABASE_URL="$${TEST_DATABASE_URL:-postgres:///postgres}" \
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "$(MARKED)"
+	$(BIN)/pytest $(PARALLEL) -m "$(MARKED)" $(OPTIONS)
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .

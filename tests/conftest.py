@@ -18,12 +18,29 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    text = "Of a database test with several cases, run only the first."
+    parser.addoption("--first-cases", action="store_true", help=text)
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         fixtures = set(item.fixturenames)
         if fixtures & {"db", "transactional_db"} or item.get_closest_marker("django_db"):
             item.add_marker("browser" if "live_server" in fixtures else "database")
+    if config.getoption("--first-cases"):
+        items[:] = _first_cases(items)
+
+
+def _first_cases(items):
+    seen = set()
+    for item in items:
+        test = item.nodeid.partition("[")[0]
+        repeated = item.get_closest_marker("database") and not item.get_closest_marker("services")
+        if not (repeated and test in seen):
+            yield item
+        seen.add(test)
 
 
 @pytest.fixture
