@@ -147,7 +147,7 @@ def _requests(w):
         Line(
             f"POST {of}silence/{{id}}/overrule/",
             OFFICER,
-            mail,
+            sent | _of(w.filing.mail),
             {"holds": False, "reason": "Thanks."},
         ),
         Line(f"GET {of}reach/", VIEWER, sent),
