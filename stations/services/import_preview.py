@@ -3,11 +3,12 @@
 import hashlib
 from collections import Counter
 from dataclasses import asdict
+from operator import attrgetter
 from typing import Any
 
 from django.utils.translation import ngettext
 
-from arrangements.cells import CellData
+from arrangements.cells import COLUMNS, CellData
 from office.wording import names
 from stations.files.problems import Column, FileError, Layout, Problem, Question
 from stations.files.reader import Reading
@@ -77,9 +78,10 @@ def unread_of(error: FileError) -> Fields:
 
 def fingerprint(comparison: Comparison) -> str:
     """The same for as long as saving would do what the preview has shown."""
-    changes = [(change.cell_id, change.revision, change.after) for change in comparison.changed]
+    values = attrgetter(*COLUMNS)  # much quicker to write out than a whole cell
+    changes = [(each.cell_id, each.revision, values(each.after)) for each in comparison.changed]
     digest = hashlib.sha256()
-    for part in (*comparison.new, *changes):
+    for part in (*map(values, comparison.new), *changes):
         digest.update(repr(part).encode())
     return digest.hexdigest()
 
