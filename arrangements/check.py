@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 from arrangements import wording
 from arrangements.arrangement import Arrangement
@@ -30,7 +30,10 @@ from radio.p1546 import RECOMMENDATION
 # A batch is a fraction of a second's work, so that no worker is left alone with the last for long.
 _BATCH_CELLS, _BATCH_CELLS_OVER_TERRAIN = 48, 9
 _MOST_BATCH_CELLS = 96  # a site with more cells than this is shared out
-_worker_context: list[Context] = []  # in a worker process, the context of the one job that it does
+
+_Kept = TypeVar("_Kept")
+_Work = Callable[[list[int]], list[Any]]
+_own_work: list[_Work] = []  # in a worker process, the one job that it has a share in
 
 
 def check_cell(cell: CellData, context: Context) -> CheckResult:
@@ -53,16 +56,28 @@ def check_cells(
 
     One worker means this process, with no other started.
     """
+    return check_and_keep(whole_result, cells, context, progress=progress, workers=workers)
+
+
+def check_and_keep(
+    keep: Callable[[CellData, CheckResult], _Kept],
+    cells: Sequence[CellData],
+    context: Context,
+    *,
+    progress: Callable[[int], None] | None = None,
+    workers: int = 1,
+) -> list[_Kept]:
+    """The same, but a worker hands over only what `keep` makes of each result."""
     for cell in cells:
         patterns_of(cell, context)  # an unknown one stops the job before any work is spent
     batches = list(_batches(cells, _BATCH_CELLS_OVER_TERRAIN if context.terrain else _BATCH_CELLS))
-    jobs = [[cells[number] for number in batch] for batch in batches]
-    results: dict[int, CheckResult] = {}
-    for batch, checked in zip(batches, _run(jobs, context, workers), strict=True):
-        results.update(zip(batch, checked, strict=True))
+    work = partial(_check_batch, keep, cells, context)
+    kept: dict[int, _Kept] = {}
+    for batch, checked in zip(batches, _run(work, batches, workers), strict=True):
+        kept.update(zip(batch, checked, strict=True))
         if progress is not None:
-            progress(len(results))
-    return [results[number] for number in range(len(cells))]
+            progress(len(kept))
+    return [kept[number] for number in range(len(cells))]
 
 
 def trials_by_way(cell: CellData, standing: RegimeStanding, context: Context) -> list[list[Trial]]:
@@ -91,23 +106,36 @@ def _batches(cells: Sequence[CellData], size: int) -> Iterator[list[int]]:
         yield batch
 
 
-def _run(jobs: list[list[CellData]], context: Context, workers: int) -> Iterator[list[CheckResult]]:
-    if workers <= 1 or len(jobs) <= 2:
-        yield from ([check_cell(cell, context) for cell in job] for job in jobs)
+def whole_result(cell: CellData, result: CheckResult) -> CheckResult:
+    return result
+
+
+def _check_batch(
+    keep: Callable[[CellData, CheckResult], _Kept],
+    cells: Sequence[CellData],
+    context: Context,
+    batch: list[int],
+) -> list[_Kept]:
+    return [keep(cells[number], check_cell(cells[number], context)) for number in batch]
+
+
+def _run(work: _Work, batches: list[list[int]], workers: int) -> Iterator[list[Any]]:
+    if workers <= 1 or len(batches) <= 2:
+        yield from map(work, batches)
         return
-    pool = ProcessPoolExecutor(min(workers, len(jobs)), initializer=_enlist, initargs=(context,))
+    pool = ProcessPoolExecutor(min(workers, len(batches)), initializer=_enlist, initargs=(work,))
     try:
-        yield from pool.map(_work, jobs)
+        yield from pool.map(_do_the_work, batches)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _enlist(context: Context) -> None:
-    _worker_context.append(context)
+def _enlist(work: _Work) -> None:
+    _own_work.append(work)
 
 
-def _work(cells: list[CellData]) -> list[CheckResult]:
-    return [check_cell(cell, _worker_context[0]) for cell in cells]
+def _do_the_work(batch: list[int]) -> list[Any]:
+    return _own_work[0](batch)
 
 
 def _out_of_scope(cell: CellData, context: Context) -> CheckResult:

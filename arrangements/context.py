@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from arrangements.arrangement import Arrangement, LineName, Signal
@@ -24,6 +25,7 @@ _COMPUTABLE = {
     "aas_rows": (0, 256),
     "aas_columns": (0, 256),
 }
+_values_of = attrgetter(*COLUMNS)
 
 
 class CheckError(ValueError):
@@ -40,9 +42,8 @@ class CheckError(ValueError):
 
 def require_numbers(cell: CellData) -> None:
     """The last guard, behind the forms' own: NaN exceeds no level, so it would come out as free."""
-    for name in COLUMNS:
-        value = getattr(cell, name)
-        if isinstance(value, float | int):
+    for name, value in zip(COLUMNS, _values_of(cell), strict=True):
+        if isinstance(value, (float, int)):
             low, high = _COMPUTABLE.get(name, (-1e9, 1e9))
             if not low <= value <= high:
                 raise CheckError(cell.cell, f"{name} cannot be {value}.")

@@ -117,8 +117,9 @@ def _trial(
         cell, standing, limit.line, emission.antenna, context, limit.inside_km
     )
     # Only the border's parts have results of their own.
-    samples, examined = coverage.worst(emission.antenna, of_each=limit.line == "border")
-    result = _result(standing, emission, limit, coverage, samples)
+    peaks, examined = coverage.peaks(emission.antenna, of_each=limit.line == "border")
+    result = _result(standing, emission, limit, coverage.spots(emission.antenna, peaks))
+    samples = np.array([peak.ray for peak in peaks])
     findings = (
         [] if context.terrain is None else _terrain_gaps(standing, result, coverage, examined)
     )
@@ -126,15 +127,10 @@ def _trial(
 
 
 def _result(
-    standing: RegimeStanding,
-    emission: Emission,
-    limit: Limit,
-    coverage: LineCoverage,
-    samples: Indices,
+    standing: RegimeStanding, emission: Emission, limit: Limit, spots: list[Spot]
 ) -> TestResult:
-    """From the strongest sample of the line, or of each part of the border."""
+    """From the strongest spot of the line, or of each part of the border."""
     antenna, power_db = emission.antenna, emission.eirp_dbm - REFERENCE_EIRP_DBM
-    spots = coverage.spots(antenna, samples)
     fields_dbuvm = [spot.field_dbuvm + power_db + spot.gain_db for spot in spots]
     field_dbuvm = max(fields_dbuvm)
     worst = spots[fields_dbuvm.index(field_dbuvm)]
@@ -148,7 +144,7 @@ def _result(
             longitude=spot.longitude,
             distance_km=spot.distance_km,
         )
-        for part, spot, part_dbuvm in zip(named, spots, fields_dbuvm, strict=False)
+        for part, spot, part_dbuvm in zip(named, spots, fields_dbuvm, strict=bool(named))
     )
     pointed = None
     if isinstance(panel := antenna.unturned, Panel):

@@ -4,11 +4,14 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
 
 import click
 
 from arrangements.cells import CellData
+from arrangements.check import whole_result
 from arrangements.loading import shipped
 from arrangements.points import geojson_lines, point_feature
 from arrangements.results import CheckResult, PartResult, Term, TestResult
@@ -30,11 +33,33 @@ _COLOURS = {"free": "green", "free (marginal)": "yellow", "coordinate": "red"}
 _NAMED_CELLS = 5
 
 
-def _write_json(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
-    """One cell a line, so that a large file needs no second copy in memory."""
-    sys.stdout.write("[")
-    for number, result in enumerate(results):
-        entry = {
+class _Entry(NamedTuple):
+    """All that is kept of a cell's result until it is printed."""
+
+    content: Any  # what the format makes of it
+    cell: str
+    assumptions: tuple[str, ...]
+    judged: bool
+
+
+@dataclass(frozen=True)
+class _Format:
+    """Workers make the entries, so that a large file's results are never held whole."""
+
+    content_of: Callable[[CellData, CheckResult], Any]
+    write: Callable[[Sequence[_Entry]], None]
+
+    def entry(self, cell: CellData, result: CheckResult) -> _Entry:
+        content = self.content_of(cell, result)
+        return _Entry(content, result.cell, result.assumptions, bool(result.tests))
+
+    def __call__(self, cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
+        self.write([self.entry(*pair) for pair in zip(cells, results, strict=True)])
+
+
+def _json_line(cell: CellData, result: CheckResult) -> str:
+    return json.dumps(
+        {
             "cell": result.cell,
             "country": result.country,
             "verdict": result.verdict,
@@ -43,9 +68,14 @@ def _write_json(cells: Sequence[CellData], results: Sequence[CheckResult]) -> No
             "findings": _findings(result),
             "marginal": result.marginal,
         }
-        sys.stdout.write(("," if number else "") + "\n" + json.dumps(entry))
+    )
+
+
+def _write_json(entries: Sequence[_Entry]) -> None:
+    sys.stdout.write("[")
+    sys.stdout.writelines(f"{',' if n else ''}\n{each.content}" for n, each in enumerate(entries))
     sys.stdout.write("\n]\n")
-    _echo_assumptions(results, err=True)
+    _echo_assumptions(entries, err=True)
 
 
 def _json_tests(result: CheckResult) -> list[dict[str, Any]]:
@@ -57,41 +87,42 @@ def _json_tests(result: CheckResult) -> list[dict[str, Any]]:
     return tests
 
 
-def _write_csv(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
-    content = table_csv(_COLUMNS, _rows(cells, results))
+def _write_csv(entries: Sequence[_Entry]) -> None:
+    content = table_csv(_COLUMNS, _chained(entries))
     # Scripts read standard output, and would take the byte-order mark for part of a heading.
     click.echo(content.removeprefix(b"\xef\xbb\xbf"), nl=False)
-    _echo_assumptions(results, err=True)
+    _echo_assumptions(entries, err=True)
 
 
-def _write_xlsx(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
-    click.echo(table_xlsx(_COLUMNS, _rows(cells, results)), nl=False)
-    _echo_assumptions(results, err=True)
+def _write_xlsx(entries: Sequence[_Entry]) -> None:
+    click.echo(table_xlsx(_COLUMNS, _chained(entries)), nl=False)
+    _echo_assumptions(entries, err=True)
 
 
-def _write_geojson(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
-    """A point for each cell's site, and one for each test's worst point."""
-
-    def features() -> Iterator[dict[str, Any]]:
-        for cell, result in zip(cells, results, strict=True):
-            about = _about(cell, result)
-            margin_db = result.worst and result.worst.rounded(3)[2]
-            site = {"latitude": cell.latitude, "longitude": cell.longitude, "margin_db": margin_db}
-            yield point_feature("cell", about | site)
-            for test in result.tests:
-                name = {"cell": cell.cell, "operator": cell.operator}
-                yield point_feature("worst_point", name | _values(test))
-
-    sys.stdout.buffer.writelines(geojson_lines(features()))
-    _echo_assumptions(results, err=True)
+def _write_geojson(entries: Sequence[_Entry]) -> None:
+    sys.stdout.buffer.writelines(geojson_lines(_chained(entries)))
+    _echo_assumptions(entries, err=True)
 
 
-def _rows(cells: Sequence[CellData], results: Sequence[CheckResult]) -> Iterator[list[Any]]:
+def _chained(entries: Sequence[_Entry]) -> Iterator[Any]:
+    return chain.from_iterable(entry.content for entry in entries)
+
+
+def _features(cell: CellData, result: CheckResult) -> list[dict[str, Any]]:
+    """A point for the cell's site, and one for each test's worst point."""
+    margin_db = result.worst and result.worst.rounded(3)[2]
+    site = {"latitude": cell.latitude, "longitude": cell.longitude, "margin_db": margin_db}
+    name = {"cell": cell.cell, "operator": cell.operator}
+    return [
+        point_feature("cell", _about(cell, result) | site),
+        *(point_feature("worst_point", name | _values(test)) for test in result.tests),
+    ]
+
+
+def _rows(cell: CellData, result: CheckResult) -> list[list[Any]]:
     """One row a test; a cell that is out of scope has one row without a test."""
-    for cell, result in zip(cells, results, strict=True):
-        about = _about(cell, result)
-        for values in [_values(test) for test in result.tests] or [{}]:
-            yield list(map((about | values).get, _COLUMNS))
+    about, tests = _about(cell, result), [_values(test) for test in result.tests]
+    return [list(map((about | values).get, _COLUMNS)) for values in tests or [{}]]
 
 
 def _about(cell: CellData, result: CheckResult) -> dict[str, Any]:
@@ -125,14 +156,18 @@ def _findings(result: CheckResult) -> list[str]:
     return [finding.text for finding in result.findings] + pointed
 
 
-def _write_report(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
-    """Each cell in full: its verdict, both sums of each test, and what it rests on."""
-    for result in results:
-        lines = [click.style(result.cell, bold=True), f"  {result.sentence}"]
-        for test in result.tests:
-            lines += ["", *_report_of(test)]
-        notes = [*_findings(result), *result.assumptions] if result.tests else []
-        click.echo("\n".join([*lines, "", *(f"  - {note}" for note in notes), ""]))
+def _report(cell: CellData, result: CheckResult) -> str:
+    """A cell in full: its verdict, both sums of each test, and what it rests on."""
+    lines = [click.style(result.cell, bold=True), f"  {result.sentence}"]
+    for test in result.tests:
+        lines += ["", *_report_of(test)]
+    notes = [*_findings(result), *result.assumptions] if result.tests else []
+    return "\n".join([*lines, "", *(f"  - {note}" for note in notes), ""])
+
+
+def _write_report(entries: Sequence[_Entry]) -> None:
+    for entry in entries:
+        click.echo(entry.content)
 
 
 def _report_of(test: TestResult) -> Iterator[str]:
@@ -152,8 +187,9 @@ def _report_of(test: TestResult) -> Iterator[str]:
         )
 
 
-def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> None:
+def _write_table(entries: Sequence[_Entry]) -> None:
     """Plain columns: no width of the terminal may cut a name or a figure short."""
+    results: list[CheckResult] = [entry.content for entry in entries]
     several_lines = len({test.inside_km for r in results for test in r.tests} - {None}) > 1
     rows = [_HEADINGS, *(row for r in results for row in _table_rows(r, several_lines))]
     if not any(result.regime for result in results):
@@ -173,7 +209,7 @@ def _write_table(cells: Sequence[CellData], results: Sequence[CheckResult]) -> N
     findings = [f"  {r.cell}: {text}" for r in results for text in _findings(r)]
     if findings:
         click.echo("\n".join(["\nFindings", *findings]))
-    _echo_assumptions(results, err=False)
+    _echo_assumptions(entries, err=False)
     count = Counter(result.verdict for result in results)
     click.echo(
         f"\n{len(results)} checked: {count['free']} free, {count['coordinate']} to coordinate, "
@@ -204,13 +240,13 @@ def _table_rows(result: CheckResult, several_lines: bool) -> Iterator[tuple[str,
         start = ("", "", "", "")
 
 
-def _echo_assumptions(results: Sequence[CheckResult], *, err: bool) -> None:
+def _echo_assumptions(entries: Sequence[_Entry], *, err: bool) -> None:
     """Each once, with the cells that rest on it."""
     by_text: dict[str, list[str]] = {}
-    for result in results:
-        for text in result.assumptions:
-            by_text.setdefault(text, []).append(result.cell)
-    judged = sum(1 for result in results if result.tests)
+    for entry in entries:
+        for text in entry.assumptions:
+            by_text.setdefault(text, []).append(entry.cell)
+    judged = sum(entry.judged for entry in entries)
     if by_text:
         click.echo("Assumptions" if err else "\nAssumptions", err=err)
     for text, names in by_text.items():
@@ -219,11 +255,11 @@ def _echo_assumptions(results: Sequence[CheckResult], *, err: bool) -> None:
         click.echo(f"  {text}{whose}", err=err)
 
 
-WRITERS: dict[str, Callable[[Sequence[CellData], Sequence[CheckResult]], None]] = {
-    "table": _write_table,
-    "csv": _write_csv,
-    "json": _write_json,
-    "report": _write_report,
-    "geojson": _write_geojson,
-    "xlsx": _write_xlsx,
+WRITERS = {
+    "table": _Format(whole_result, _write_table),
+    "csv": _Format(_rows, _write_csv),
+    "json": _Format(_json_line, _write_json),
+    "report": _Format(_report, _write_report),
+    "geojson": _Format(_features, _write_geojson),
+    "xlsx": _Format(_rows, _write_xlsx),
 }

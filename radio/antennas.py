@@ -1,16 +1,16 @@
 """Antenna gain relative to the peak. Angles are in degrees; tilts are positive downwards."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import cos, log10, radians, sin, sqrt
+from math import cos, inf, log10, radians, sin, sqrt
 
 import numpy as np
 
 from radio.arrays import Floats, Indices, highest_of_each, variation
 from radio.msi import Pattern
-
-RADIAN = radians(1)  # multiplying by it is several times as fast as `np.radians`
+from radio.rays import RADIAN, Peak, Rays, angles_deg, axes_of, rays_of
 
 # ITU-R F.1336-5, recommends 3.1.1: typical antennas, peak side lobes.
 _KP, _KH, _KV = 0.7, 0.7, 0.3
@@ -32,17 +32,23 @@ class Antenna(ABC):
         """Towards an azimuth from true north and an elevation above the horizontal."""
         return self._panel_gain_db(*self._in_panel_frame(azimuth_deg, elevation_deg))
 
+    def rough_gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Within `roughness_db` of the gain, for directions that follow a line."""
+        return self.gain_db(azimuth_deg, elevation_deg)
+
     def strongest(
         self, field_dbuvm: Floats, azimuth_deg: Floats, elevation_deg: Floats, starts: Indices
     ) -> Indices:
         """In each stretch of directions, the one where this field plus the gain is highest."""
-        return highest_of_each(field_dbuvm + self.gain_db(azimuth_deg, elevation_deg), starts)
+        rays = rays_of(field_dbuvm, azimuth_deg, elevation_deg)
+        return np.array([peak.ray for peak in self.peaks(rays, starts.tolist())])
 
-    def hopeful(
-        self, field_dbuvm: Floats, azimuth_deg: Floats, elevation_deg: Floats, floor_dbuvm: float
-    ) -> Indices:
-        """The directions in which this field plus the gain may be over the floor."""
-        return np.flatnonzero(field_dbuvm + self.highest_db > floor_dbuvm)
+    def peaks(self, rays: Rays, starts: Sequence[int], floor_dbuvm: float = -inf) -> list[Peak]:
+        """The strongest ray of each stretch. A stretch with none over the floor is left out."""
+        gain_db = self._panel_gain_db(*angles_deg(self._as_the_panel_sees(rays)))
+        field_dbuvm = rays[0] + gain_db
+        best = highest_of_each(field_dbuvm, starts).tolist()
+        return [Peak(ray, gain_db.item(ray)) for ray in best if field_dbuvm[ray] > floor_dbuvm]
 
     def swing_db(self, turn_deg: Floats, climb_deg: Floats) -> Floats:
         """The most that the gain can change while the direction turns and climbs so far."""
@@ -83,6 +89,10 @@ class Antenna(ABC):
         return 0.0
 
     @property
+    def roughness_db(self) -> float:
+        return 0.0
+
+    @property
     def _lean(self) -> float:
         """A tilted panel sees this share of a turn as a climb, and the other way round."""
         return abs(sin(radians(self.mechanical_tilt_deg)))
@@ -98,24 +108,25 @@ class Antenna(ABC):
             phi_deg -= 360 * np.rint(phi_deg / 360)
         return tilted(phi_deg, elevation_deg, self.mechanical_tilt_deg)
 
+    def _as_the_panel_sees(self, rays: Rays) -> Floats:
+        """How much of each ray is ahead, aside and up, as three rows."""
+        _, north, east, up = rays
+        if self.azimuth_deg is None:
+            level = np.sqrt(north * north + east * east)
+            return axes_of(0, self.mechanical_tilt_deg) @ np.array([level, 0 * level, up])
+        return axes_of(self.azimuth_deg, self.mechanical_tilt_deg) @ rays[1:]
+
 
 def tilted(phi_deg: Floats, elevation_deg: Floats, tilt_deg: float) -> tuple[Floats, Floats]:
     """A direction as a panel with this mechanical tilt sees it."""
     if not tilt_deg:
         return phi_deg, elevation_deg
-    ahead, aside, up = components(phi_deg, elevation_deg, tilt_deg)
-    level = np.sqrt(ahead * ahead + aside * aside)
-    return np.arctan2(aside, ahead) / RADIAN, np.arctan2(up, level) / RADIAN
-
-
-def components(
-    phi_deg: Floats, elevation_deg: Floats, tilt_deg: float
-) -> tuple[Floats, Floats, Floats]:
-    """How much of a direction is ahead, aside and up, for a panel with this mechanical tilt."""
     phi, elevation, tilt = phi_deg * RADIAN, elevation_deg * RADIAN, radians(tilt_deg)
     level, up = np.cos(elevation), np.sin(elevation)
     ahead, aside = level * np.cos(phi), level * np.sin(phi)
-    return ahead * cos(tilt) - up * sin(tilt), aside, up * cos(tilt) + ahead * sin(tilt)
+    return angles_deg(
+        (ahead * cos(tilt) - up * sin(tilt), aside, up * cos(tilt) + ahead * sin(tilt))
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,10 +156,10 @@ class Sector(Antenna):
 
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         shifted = elevation_deg + self.electrical_tilt_deg
-        above, below = self._stretches
-        off_beam_deg = np.maximum(shifted * above, shifted * -below)
+        above, below = (stretch / self.v_beamwidth_deg for stretch in self._stretches)
+        vertical = self._vertical_db(np.maximum(shifted * above, shifted * -below))
         horizontal = _sector_across_db(np.abs(phi_deg) / self.h_beamwidth_deg, self._floor_db)
-        return horizontal + (1 - horizontal / self._behind_db) * self._vertical_db(off_beam_deg)
+        return horizontal + (1 - horizontal / self._behind_db) * vertical
 
     @property
     def _stretches(self) -> tuple[float, float]:
@@ -165,23 +176,32 @@ class Sector(Antenna):
     def _behind_db(self) -> float:
         return _sector_behind_db(self.h_beamwidth_deg, self._floor_db)
 
-    def _vertical_db(self, off_beam_deg: Floats) -> Floats:
-        """Gvr of recommends 3.1.1: the main lobe, and side lobes that fall faster beyond x = 4."""
-        width = self.v_beamwidth_deg
-        x = off_beam_deg / width
+    def _vertical_db(self, x: Floats) -> Floats:
+        """Gvr of recommends 3.1.1, at `x` beamwidths from the beam.
+
+        It is the main lobe, and side lobes that fall faster beyond x = 4.
+        """
+        main_lobe, main_lobe_end = -12 * x * x, sqrt(1 - 0.36 * _KV)
+        furthest, width = x.max(initial=0), self.v_beamwidth_deg
+        if furthest < main_lobe_end:
+            return main_lobe
         side_lobes = np.minimum(np.maximum(x, 0.5), 4)
         gain = -12 + 10 * np.log10(1 / (side_lobes * np.sqrt(side_lobes)) + _KV)
-        if width < 22.5:  # a wider beam never reaches x = 4
+        if furthest > 4 and width < 22.5:  # a wider beam never reaches x = 4
             ratio = (180 / width) ** 1.5 * (4**-1.5 + _KV) / (1 + 8 * _KP)
             gain -= 10 * log10(ratio) / log10(22.5 / width) * np.log10(np.maximum(x / 4, 1))
-        return np.where(x < sqrt(1 - 0.36 * _KV), -12 * x**2, gain)
+        return np.where(x < main_lobe_end, main_lobe, gain)
 
 
 def _sector_across_db(x: Floats, floor_db: float) -> Floats:
-    """Ghr of F.1336-5, recommends 3.1.1, at `x` beamwidths from boresight."""
+    """Ghr of F.1336-5, recommends 3.1.1, at `x` beamwidths from boresight.
+
+    It is a parabola up to x = 0.5, and falls on from there with the power 2 - kh.
+    """
+    within = np.minimum(x, 0.5)
     beyond = np.exp((2 - _KH) * np.log(np.maximum(x, 0.5)))  # a power, at half the cost
-    gain = np.where(x <= 0.5, -12 * x**2, -12 * beyond - 3 * (1 - 0.5**-_KH))
-    return np.maximum(gain, floor_db)
+    gain: Floats = np.maximum(-12 * (within * within + beyond - 0.5 ** (2 - _KH)), floor_db)
+    return gain
 
 
 @lru_cache(maxsize=256)

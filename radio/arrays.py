@@ -1,5 +1,6 @@
 """Names for the array types that the package passes around."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -13,12 +14,12 @@ Indices = NDArray[np.intp]
 def runs(counts: Indices) -> tuple[Indices, Indices]:
     """For runs of these lengths laid end to end: each item's run, and its place in that run."""
     run = np.arange(len(counts)).repeat(counts)
-    return run, np.arange(len(run)) - (counts.cumsum() - counts)[run]
+    return run, np.arange(len(run)) - (counts.cumsum() - counts).take(run)
 
 
-def highest_of_each(values: Floats, starts: Indices) -> Indices:
+def highest_of_each(values: Floats, starts: Iterable[int]) -> Indices:
     """For stretches laid end to end from these starts, the index of each one's highest value."""
-    bounds = pairwise([*starts.tolist(), len(values)])
+    bounds = pairwise([*starts, len(values)])
     return np.array([start + values[start:stop].argmax() for start, stop in bounds])
 
 

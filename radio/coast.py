@@ -107,32 +107,36 @@ class Shore:
         `headings` holds the azimuths' sines and cosines, as two rows.
         """
         long_enough = (reach_km > self.nearest_km).nonzero()[0]
-        order = long_enough[azimuths[long_enough].argsort(kind="stable")]
-        edge, place = self._meetings(azimuths[order])
-        path = order[place]
+        order = long_enough.take(azimuths.take(long_enough).argsort(kind="stable"))
+        edge, place = self._meetings(azimuths.take(order))
+        path = order.take(place, mode="wrap")
 
         east, north = self._east, self._north
-        turn = (east[:-1] * north[1:] - north[:-1] * east[1:])[edge]
-        east_step, north_step = (east[1:] - east[:-1])[edge], (north[1:] - north[:-1])[edge]
-        facing = headings[0][path] * north_step - headings[1][path] * east_step
+        turn = (east[:-1] * north[1:] - north[:-1] * east[1:]).take(edge)
+        facing = headings[0].take(path) * (north[1:] - north[:-1]).take(edge)
+        facing -= headings[1].take(path) * (east[1:] - east[:-1]).take(edge)
         with np.errstate(divide="ignore", invalid="ignore"):  # an edge exactly along the path
-            beyond_km = np.fmax(reach_km[path] - np.abs(turn / facing), 0)
+            beyond_km = np.fmax(reach_km.take(path) - np.abs(turn / facing), 0)
         leaving = np.sign(turn * beyond_km)  # the sea, or -1 for entering it
 
         count = len(azimuths)
         share = self._afloat - np.bincount(path, leaving * beyond_km, count) / reach_km
-        return share.clip(0, 1), self._afloat - np.bincount(path, leaving, count) > 0.5
+        return share.clip(0, 1), np.bincount(path, leaving, count) < self._afloat - 0.5
 
     def _meetings(self, ordered: Floats) -> tuple[Indices, Indices]:
-        """Every pair of an edge and a rising azimuth that lies between those of the edge's ends."""
+        """Every pair of an edge and a rising azimuth that lies between those of the edge's ends.
+
+        An azimuth's place runs on past the last one, for an edge that crosses the south.
+        """
         rank = ordered.searchsorted(self._azimuths)
         first, last = np.minimum(rank[:-1], rank[1:]), np.maximum(rank[:-1], rank[1:])
         south = (np.abs(self._azimuths[1:] - self._azimuths[:-1]) > pi).nonzero()[0]
         first[south], last[south] = last[south], first[south] + len(ordered)
-        edge, place = runs((last - first) * self._is_edge)
-        place += first[edge]
-        place[place >= len(ordered)] -= len(ordered)
-        return edge, place
+        counts = (last - first) * self._is_edge
+        met = (counts > 0).nonzero()[0]
+        run, place = runs(counts.take(met))
+        edge = met.take(run)
+        return edge, place + first.take(edge)
 
 
 def _wedge(azimuths: Floats) -> Indices:

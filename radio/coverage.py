@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
-from itertools import accumulate
-from math import ceil, floor
+from math import ceil, floor, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from radio.antennas import Antenna
-from radio.arrays import Flags, Floats, Indices, at_places, highest_of_each, variation
+from radio.arrays import Flags, Floats, Indices, at_places, variation
 from radio.curves import Values
 from radio.earth import Site
 from radio.p1546 import (
@@ -20,6 +19,7 @@ from radio.profiles import (
     Relief,
     receiver_at_best,
 )
+from radio.rays import Peak, rays_of
 from radio.reception import ROWS, Coverage, Link, Reception, elevation_towards_deg
 from radio.routes import Fan, Track
 from radio.search import highest
@@ -50,6 +50,7 @@ _TERRAIN_EDGE_DB = 60
 _WORTH_BOUNDING = 48  # fewer paths than this are computed in less time than their ceilings take
 _ROUGH_DB = 0.001  # more than single precision loses
 _CEILING_ROOM_DB = 3  # for the heights, distances and sea shares that a ceiling does not try
+_NONE: Indices = np.empty(0, np.intp)
 _FIELD, _UP = ROWS.index("field_dbuvm"), ROWS.index("elevation_deg")
 
 
@@ -79,9 +80,7 @@ class LineCoverage(Coverage):
     def __init__(self, track: Track, link: Link) -> None:
         super().__init__(track.fan, link)
         self.track = track
-        # Single precision is ample for choosing a sample, and three times as fast.
-        rough = np.array([self._flat[_FIELD], self.fan.azimuth_deg, self._flat[_UP]], np.float32)
-        self._rough: tuple[Floats, Floats, Floats] = rough[0], rough[1], rough[2]
+        self._rays = rays_of(self._flat[_FIELD], self.fan.azimuth_deg, self._flat[_UP])
         self._swings = None
         if link.terrain is not None:
             self._swings = self._swings_over(link.terrain)
@@ -91,31 +90,43 @@ class LineCoverage(Coverage):
 
     def worst(self, antenna: Antenna, *, of_each: bool = True) -> tuple[Indices, Indices]:
         """The strongest sample of each stretch or of all, and those tried over terrain."""
-        if self._swings is None:
-            starts = self.track.starts if of_each else self.track.starts[:1]
-            return antenna.strongest(*self._rough, starts), np.empty(0, np.intp)
-        return self._search(antenna, self._swings, -np.inf, of_each=of_each)
+        peaks, examined = self.peaks(antenna, of_each=of_each)
+        return np.array([peak.ray for peak in peaks]), examined
 
-    def spots(self, antenna: Antenna, samples: Indices) -> list[Spot]:
-        """What arrives at each of these samples, which a search has chosen.
+    def peaks(
+        self, antenna: Antenna, floor_dbuvm: float = -inf, *, of_each: bool = True
+    ) -> tuple[list[Peak], Indices]:
+        """The same with the antenna's gains. A stretch that is under the floor is left out."""
+        starts = self.track.starts if of_each else self.track.starts[:1]
+        if self._swings is None and floor_dbuvm == -inf:
+            return antenna.peaks(self._rays, starts.tolist()), _NONE
+        if self._swings is None:
+            examined, samples = _NONE, self._could_exceed(antenna, floor_dbuvm)
+            rays = self._rays.take(samples, axis=1)
+        else:
+            examined = samples = self._search(antenna, self._swings, floor_dbuvm, of_each=of_each)
+            table = self._table.take(samples, axis=1)
+            rays = rays_of(table[_FIELD], self.fan.azimuth_deg[samples], table[_UP])
+        firsts = sorted(set(samples.searchsorted(starts).tolist()) - {len(samples)})
+        peaks = antenna.peaks(rays, firsts, floor_dbuvm) if firsts else []
+        return [Peak(samples.item(ray), gain_db) for ray, gain_db in peaks], examined
+
+    def spots(self, antenna: Antenna, peaks: list[Peak]) -> list[Spot]:
+        """What arrives at each of these peaks.
 
         Between samples the paths change smoothly, but an antenna's gain may ripple. The spot then
         moves to the highest ripple nearby, and its path is interpolated.
         """
-        numbers = samples.tolist()
-        tried = [self.track.around(n) for n in numbers] if antenna.ripple_db else []
-        if all(len(nearby) == 1 for nearby in tried):
-            gains_db = antenna.gain_db(self.fan.azimuth_deg[samples], self._table[_UP][samples])
-            return list(map(self._spot, numbers, gains_db.tolist()))
-        places = np.array([place for nearby in tried for place in nearby])
-        before, share = places.astype(np.intp), places % 1
-        start_deg = self.fan.azimuth_deg[before]
-        turn_deg = self.fan.azimuth_deg.take(before + 1, mode="clip") - start_deg
-        received = at_places(self._table, places)
-        gains_db = antenna.gain_db(start_deg + _shortest(turn_deg) * share, received[_UP])
-        starts = np.array([0, *accumulate(map(len, tried[:-1]))])
-        best = highest_of_each(received[_FIELD] + gains_db, starts)
-        return list(map(self._spot, places[best].tolist(), gains_db[best].tolist()))
+        return [self._spot(*self._top_of_the_ripple(antenna, peak)) for peak in peaks]
+
+    def _top_of_the_ripple(self, antenna: Antenna, peak: Peak) -> tuple[float, float]:
+        """Its place, and the gain there."""
+        places = self.track.around(peak.ray) if antenna.ripple_db else []
+        if not places:
+            return peak
+        field_dbuvm = self._rays.item(0, peak.ray) + peak.gain_db
+        higher = antenna.peaks(at_places(self._rays, np.array(places)), [0], field_dbuvm)
+        return (places[higher[0].ray], higher[0].gain_db) if higher else peak
 
     def _spot(self, place: float, gain_db: float) -> Spot:
         """In plain numbers, which are quicker than arrays for one point."""
@@ -140,30 +151,20 @@ class LineCoverage(Coverage):
     @cached_property
     def ceiling_dbuvm(self) -> float:
         """No antenna gives more on this line. Over terrain no such figure is known."""
-        return float(self._rough[0].max()) + _ROUGH_DB if self._swings is None else np.inf
+        return float(self._rays[0].max()) + _ROUGH_DB if self._swings is None else np.inf
 
     def steepest_over_deg(self, floor_dbuvm: float) -> float:
         """How far below the horizon a point can lie and still have a field over the floor."""
         if self._swings is not None:
             return 90
-        field_dbuvm, _, elevation_deg = self._rough
-        return -float(elevation_deg[field_dbuvm > floor_dbuvm - _ROUGH_DB].min(initial=0))
+        over = self._rays[0] > floor_dbuvm - _ROUGH_DB
+        return -float(self._flat[_UP][over].min(initial=0))
 
     def highest_over(self, antenna: Antenna, floor_dbuvm: float) -> float | None:
         """The line's highest field if it is over the floor, which is quicker to rule out."""
-        if self._swings is None:
-            samples = self._could_exceed(antenna, floor_dbuvm - antenna.ripple_db)
-            if len(samples):
-                field, azimuth, elevation = (row[samples] for row in self._rough)
-                samples = samples[
-                    antenna.strongest(field, azimuth, elevation, np.zeros(1, np.intp))
-                ]
-        else:
-            samples, _ = self._search(antenna, self._swings, floor_dbuvm, of_each=False)
-        if not len(samples):
-            return None
-        field_dbuvm = max(spot.field_dbuvm + spot.gain_db for spot in self.spots(antenna, samples))
-        return field_dbuvm if field_dbuvm > floor_dbuvm else None
+        peaks, _ = self.peaks(antenna, floor_dbuvm - antenna.ripple_db - _ROUGH_DB, of_each=False)
+        fields_dbuvm = [spot.field_dbuvm + spot.gain_db for spot in self.spots(antenna, peaks)]
+        return next((field for field in fields_dbuvm if field > floor_dbuvm), None)
 
     def without_terrain_over(
         self, antenna: Antenna, examined: Indices, floor_dbuvm: float
@@ -177,12 +178,13 @@ class LineCoverage(Coverage):
         samples = samples[np.interp(samples, examined, self.reception(examined).terrain_used) < 1]
         if not len(samples):
             return samples
-        field_dbuvm, *directions = (row[samples] for row in self._rough)
-        over: Indices = samples[field_dbuvm + antenna.gain_db(*directions) > floor_dbuvm]
+        directions = self.fan.azimuth_deg[samples], self._flat[_UP][samples]
+        gain_db = antenna.rough_gain_db(*directions) + antenna.roughness_db
+        over: Indices = samples[self._flat[_FIELD][samples] + gain_db > floor_dbuvm]
         return over
 
     def _could_exceed(self, antenna: Antenna, floor_dbuvm: float) -> Indices:
-        return antenna.hopeful(*self._rough, floor_dbuvm - _ROUGH_DB)
+        return (self._rays[0] > floor_dbuvm - antenna.highest_db - _ROUGH_DB).nonzero()[0]
 
     def _search(
         self,
@@ -191,11 +193,24 @@ class LineCoverage(Coverage):
         floor_dbuvm: float,
         *,
         of_each: bool,
-    ) -> tuple[Indices, Indices]:
+    ) -> Indices:
+        """The samples whose paths it computed. The strongest are among them."""
         path_db, turn_deg, climb_deg = swings
         swing_db = path_db + antenna.swing_db(turn_deg, climb_deg)
-        evaluate, bound = partial(self._with_gain, antenna), partial(self._ceilings, antenna)
-        return highest(evaluate, swing_db, self.track.starts, floor_dbuvm, bound, of_each=of_each)
+        evaluate, bound = partial(self._roughly, antenna), partial(self._ceilings, antenna)
+        starts = self.track.starts
+        return highest(evaluate, swing_db, starts, floor_dbuvm, bound, of_each=of_each)[1]
+
+    def _roughly(self, antenna: Antenna, samples: Indices) -> tuple[Floats, Floats, Floats]:
+        """A value that the field is not under, one that its envelope is not over, and its kind."""
+        received = self.reception(samples)
+        gain_db = antenna.rough_gain_db(self.fan.azimuth_deg[samples], received.elevation_deg)
+        least_db, most_db = gain_db - antenna.roughness_db, gain_db + antenna.roughness_db
+        return (
+            received.field_dbuvm + least_db,
+            received.envelope_dbuvm + most_db,
+            received.terrain_used,
+        )
 
     def _ceilings(self, antenna: Antenna, samples: Indices) -> Floats:
         """Two rows, which the field and its envelope do not exceed. They are ∞ where not known."""
@@ -207,8 +222,8 @@ class LineCoverage(Coverage):
         if len(open_ := (pending & self._bounded[samples]).nonzero()[0]):
             some = samples[open_]
             at_best = self._at_best.take(some, axis=1)
-            gain_db = antenna.gain_db(self.fan.azimuth_deg[some], at_best[2])
-            ceilings[:, open_] = at_best[:2] + gain_db
+            gain_db = antenna.rough_gain_db(self.fan.azimuth_deg[some], at_best[2])
+            ceilings[:, open_] = at_best[:2] + gain_db + antenna.roughness_db
         return ceilings
 
     def _bound(self, terrain: Terrain, some: Indices) -> None:

@@ -137,8 +137,8 @@ class Curves:
         distances_km, fields, steps = _tables()
         at = self._cell + figure * len(distances_km) * len(_HEIGHTS_M)
         return (
-            fields[at] + steps[at] * self._distance_weight,
-            fields[1:][at] + steps[1:][at] * self._distance_weight,
+            fields.take(at) + steps.take(at) * self._distance_weight,
+            fields[1:].take(at) + steps[1:].take(at) * self._distance_weight,
         )
 
     def _low_over_sea(
@@ -183,7 +183,7 @@ class _Axis:
     def bracket(self, value: Values) -> tuple[Values, Values]:
         """Each value's interval, or the nearest, and how far along it lies on a log scale."""
         below = self._below.take(np.multiply(value, 2).astype(np.intp), mode="clip")
-        return below, (np.log(value) - self._starts[below]) * self._scales[below]
+        return below, (np.log(value) - self._starts.take(below)) * self._scales.take(below)
 
 
 @cache

@@ -85,7 +85,9 @@ class Coverage:
 
     def field_dbuvm(self, antenna: Antenna, paths: Indices) -> Floats:
         """For 1 kW e.r.p. at the antenna's peak."""
-        return self._with_gain(antenna, paths)[0]
+        received = self.reception(paths)
+        gain_db = antenna.gain_db(self.fan.azimuth_deg[paths], received.elevation_deg)
+        return received.field_dbuvm + gain_db
 
     def missing_tiles(self, paths: Indices) -> list[str]:
         """The tiles that lack heights for these paths, of which an even sample is looked at."""
@@ -99,12 +101,6 @@ class Coverage:
         path, point = np.nonzero(np.isnan(ground_m))
         places = fan.site.towards(fan.azimuth_deg[some][path], along_km[path, point])
         return terrain.missing_tiles(*places)
-
-    def _with_gain(self, antenna: Antenna, paths: Indices) -> tuple[Floats, Floats, Floats]:
-        received = self.reception(paths)
-        gain_db = antenna.gain_db(self.fan.azimuth_deg[paths], received.elevation_deg)
-        envelope_dbuvm = received.envelope_dbuvm + gain_db
-        return received.field_dbuvm + gain_db, envelope_dbuvm, received.terrain_used
 
     def _paths(self, some: Indices | slice) -> Paths:
         link, fan = self._link, self.fan

@@ -56,11 +56,11 @@ class Track:
         return self.route.locate(self.position[samples])
 
     def around(self, sample: int) -> list[float]:
-        """The sample, and places half a short step apart in the long steps near it.
+        """Places half a short step apart in the long steps near the sample.
 
         A place is the number of the sample before it, plus the share of the way to the next.
         """
-        places = [float(sample)]
+        places: list[float] = []
         if self.short_step_rad is None:
             return places
         bounds = [*self.starts.tolist(), len(self.position)]
@@ -90,6 +90,8 @@ class Route:
         latitudes, longitudes, _ = self.table
         self._cartesian_km = cartesian_km(latitudes, longitudes)
         self._bounds = longitudes.min(), latitudes.min(), longitudes.max(), latitudes.max()
+        self._edges_km = np.linalg.norm(np.diff(self._cartesian_km), axis=0).clip(1e-9)
+        self._numbers = np.arange(len(latitudes), dtype=float)
 
     def locate(self, position: Floats) -> tuple[Floats, Floats, Floats]:
         """Latitude, longitude and chainage in km, at these positions of a `Track`."""
@@ -137,41 +139,53 @@ class Route:
         step_km: float,
         smooth_from_km: float,
     ) -> Floats:
-        """Even in ∫ds/d = asinh(s/p), with s along an edge and p the site's distance from it.
+        """The corners, and between them points that are even in ∫ds/d.
 
-        Single precision is enough to choose the points, whose paths are then laid out exactly.
+        Here s runs along the line, and d is the distance from the site.
         """
-        east_step, north_step = (vertices_km[:, 1:] - vertices_km[:, :-1]).astype(np.float32)
-        east, north = vertices_km.astype(np.float32)
-        away_km = np.sqrt(east * east + north * north)
-        length_km = np.sqrt(east_step * east_step + north_step * north_step + 1e-18)
-        along_km = (east[:-1] * east_step + north[:-1] * north_step) / length_km
-        aside_km = np.abs(east[:-1] * north_step - north[:-1] * east_step) / length_km
-        aside_km = np.maximum(aside_km, _SHORTEST_PATH_KM)
-        first = np.arcsinh(along_km / aside_km)
-        span = np.maximum(np.arcsinh((along_km + length_km) / aside_km) - first, 0)
-
-        furthest_km = np.maximum(away_km[:-1], away_km[1:])
-        nearest_km = np.maximum(furthest_km - length_km, aside_km)
-        # How far the path turns along each edge, or a little more.
-        turn = span * aside_km / nearest_km
-        rugged = shore.passes_a_corner(np.arctan2(east[:-1], north[:-1]), turn, furthest_km)
-        steps = np.maximum(span / SMOOTH_STEPS, rugged * np.maximum(turn, span / _RADIAL_STEPS))
-        steps = np.maximum(steps, span * (nearest_km < smooth_from_km)) / step_rad
+        east, north = vertices_km
+        # As if the site stood a hair above the plane, so that no edge passes through it.
+        away_km = np.sqrt(east * east + north * north + _SHORTEST_PATH_KM**2)
+        start_km, end_km = away_km[:-1], away_km[1:]
+        span = 2 * np.arctanh(np.minimum(self._edges_km / (start_km + end_km), 1 - 1e-15))
+        steps = _short_steps(vertices_km, away_km, span, shore, smooth_from_km) / step_rad
         if step_km < np.inf:
-            steps = np.maximum(steps, span * furthest_km / step_km)
-        steps[self._starts[1:] - 1] = 0  # a stretch's last vertex starts no edge
+            steps = np.maximum(steps, span * np.maximum(start_km, end_km) / step_km)
+        steps[self._starts[1:] - 1] = 0.5  # no point lies between two stretches
+        passed = np.concatenate([[0], steps.cumsum(dtype=float)])
 
-        # The count of steps runs on over the vertices, of which most are no corner from afar.
-        passed = steps.cumsum(dtype=float)
-        counts = np.arange(passed[-1])
-        edge = passed.searchsorted(counts, side="right")
-        angle = first[edge] + span[edge] * (1 - (passed[edge] - counts) / steps[edge])
-        share = (aside_km[edge] * np.sinh(angle) - along_km[edge]) / length_km[edge]
         corners = (self._prominence_km > _CORNER_STEPS * step_rad * away_km).nonzero()[0]
-        position: Floats = np.concatenate([corners, edge + share.clip(0, 1 - 1e-9)])
-        position.sort(kind="stable")
-        return position
+        at_corners = passed.take(corners)
+        pieces = (at_corners[1:] - at_corners[:-1]).astype(np.intp) + 1
+        numbers = np.concatenate([[0], pieces.cumsum()])  # of the corners, among the points
+        counted = np.interp(np.arange(numbers[-1]), numbers, at_corners)
+        position = np.interp(counted, passed, self._numbers)
+
+        # So far a share is one of the edge's span. On a straight edge, s follows from that.
+        edge = position.astype(np.intp)
+        grown = np.expm1((position - edge) * span.take(edge))
+        start_km, end_km = start_km.take(edge), end_km.take(edge)
+        length_km = self._edges_km.take(edge)
+        ahead_km = (end_km * end_km - start_km * start_km) / (2 * length_km) - length_km / 2
+        gone_km = grown * (2 * start_km + (start_km + ahead_km) * grown) / (2 + 2 * grown)
+        return np.concatenate([edge + (gone_km / length_km).clip(0, 1 - 1e-9), corners[-1:]])
+
+
+def _short_steps(
+    vertices_km: Floats, away_km: Floats, span: Floats, shore: Shore, smooth_from_km: float
+) -> Floats:
+    """For each edge, the part of its span that counts in short steps. Single precision will do."""
+    if smooth_from_km == np.inf:
+        return span
+    span, away_km = span.astype(np.float32), away_km.astype(np.float32)
+    azimuths = np.arctan2(*vertices_km.astype(np.float32))
+    turn = np.minimum(np.abs(azimuths[1:] - azimuths[:-1]), span)  # azimuths jump in the south
+    furthest_km = np.maximum(away_km[:-1], away_km[1:])
+    rugged = shore.passes_a_corner(azimuths[:-1], turn, furthest_km)
+    steps = np.maximum(span / SMOOTH_STEPS, rugged * np.maximum(turn, span / _RADIAL_STEPS))
+    # No point of an edge is nearer than this share of its furthest one.
+    near = furthest_km * (1 - span) < smooth_from_km
+    return np.where(near, span, steps)
 
 
 def fan_to(site: Site, latitudes: Floats, longitudes: Floats, coast: Coast) -> Fan:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from arrangements.check import check_cells
+from arrangements.check import check_and_keep
 from borderband import check_output
 from borderband.check_input import cells_to_check, check_options, workers
 from borderband.startup import BadInput
@@ -33,6 +33,7 @@ def command(
     if output == "xlsx" and sys.stdout.isatty():
         raise BadInput("A workbook cannot be shown here. Send it to a file: > results.xlsx")
     gc.set_threshold(20_000)  # results pile up by the million objects, and none is garbage
+    writer = check_output.WRITERS[output]
     with cells_to_check(file, patterns, terrain, folders, options) as (cells, context):
-        results = check_cells(cells, context, workers=workers())
-    check_output.WRITERS[output](cells, results)
+        entries = check_and_keep(writer.entry, cells, context, workers=workers())
+    writer.write(entries)

@@ -108,7 +108,7 @@ def test_long_steps_find_what_much_finer_steps_find(site, name):
     dense = Coverage(ROUTE.seen_from(SITES[site], 0.001, np.inf).fan, link())
     for _ in range(4):
         antenna = aimed(name, chance)
-        (spot,) = sparse.spots(antenna, sparse.worst(antenna)[0])
+        (spot,) = sparse.spots(antenna, sparse.peaks(antenna)[0])
         found_dbuvm = spot.field_dbuvm + spot.gain_db
         every = np.arange(len(dense.fan.distance_km))
         assert found_dbuvm >= dense.field_dbuvm(antenna, every).max() - 0.06
@@ -132,7 +132,7 @@ def test_the_ripple_of_a_panels_median_is_followed_between_long_steps():
         antenna = aimed("panel", chance)
         highest_dbuvm = dense.field_dbuvm(antenna, dense.worst(antenna)[0])[0]
         samples, _ = sparse.worst(antenna)
-        (spot,) = sparse.spots(antenna, samples)
+        (spot,) = sparse.spots(antenna, sparse.peaks(antenna)[0])
         at_samples_db.append(highest_dbuvm - sparse.field_dbuvm(antenna, samples)[0])
         between_db.append(highest_dbuvm - spot.field_dbuvm - spot.gain_db)
     assert max(between_db) < 0.04 < max(at_samples_db) < antenna.ripple_db
