@@ -20,7 +20,6 @@ _ELEMENT_WIDTH_DEG, _ELEMENT_HEIGHT_DEG, _FRONT_TO_BACK_DB = 90, 65, 30  # table
 _ELEMENT_SPACING, _SUB_ARRAY_TILT_DEG = 0.7, 3  # wavelengths, and degrees downwards
 
 _RIPPLE_DB = 0.2  # a median over a finite grid of beams wavers; the most seen is 0.13 dB
-_ROUGHNESS_DB = 0.3  # so much over the ripple that most guesses of a median hold
 _NEPERS_A_DB = log(10) / 20
 
 
@@ -60,10 +59,6 @@ class Panel(Antenna):
         return _RIPPLE_DB
 
     @property
-    def roughness_db(self) -> float:
-        return _ROUGHNESS_DB
-
-    @property
     def _size(self) -> tuple[float, float]:
         """Height and width over the reference array's, and at least 1."""
         return max(self.array[0] / REFERENCE_ARRAY[0], 1), max(
@@ -78,10 +73,15 @@ class Panel(Antenna):
         """With a beam steered straight at each direction."""
         return _fixed_gain_db(*self._in_panel_frame(azimuth_deg, elevation_deg))
 
-    def rough_gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        angles = self._in_panel_frame(azimuth_deg, elevation_deg)
-        medians = self._beams.rough_medians(_sines(*angles), exp(_ROUGHNESS_DB * _NEPERS_A_DB))
-        return _fixed_gain_db(*angles) + 20 * np.log10(medians)
+    def ceiling_db(
+        self, azimuth_deg: Floats, elevation_deg: Floats, harmless_db: Floats | float = -inf
+    ) -> Floats:
+        phi_deg, elevation_deg = self._in_panel_frame(azimuth_deg, elevation_deg)
+        ceiling_db = _fixed_gain_db(phi_deg, elevation_deg) + self.highest_db
+        if len(close := (ceiling_db > harmless_db).nonzero()[0]):
+            ceilings = self._beams.ceilings(_sines(phi_deg[close], elevation_deg[close]))
+            ceiling_db[close] += 20 * np.log10(ceilings) - self.highest_db
+        return ceiling_db
 
     def peaks(self, rays: Rays, starts: Sequence[int], floor_dbuvm: float = -inf) -> list[Peak]:
         seen = self._as_the_panel_sees(rays)

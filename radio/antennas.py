@@ -32,8 +32,10 @@ class Antenna(ABC):
         """Towards an azimuth from true north and an elevation above the horizontal."""
         return self._panel_gain_db(*self._in_panel_frame(azimuth_deg, elevation_deg))
 
-    def rough_gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """Within `roughness_db` of the gain, for directions that follow a line."""
+    def ceiling_db(
+        self, azimuth_deg: Floats, elevation_deg: Floats, harmless_db: Floats | float = -inf
+    ) -> Floats:
+        """The gain, or more if that is quicker: a little more, or any value up to `harmless_db`."""
         return self.gain_db(azimuth_deg, elevation_deg)
 
     def strongest(
@@ -86,10 +88,6 @@ class Antenna(ABC):
     @property
     def ripple_db(self) -> float:
         """How much the gain can rise between directions that are only that far apart."""
-        return 0.0
-
-    @property
-    def roughness_db(self) -> float:
         return 0.0
 
     @property

@@ -33,10 +33,10 @@ _PADDED = 1600  # with beams of no amplitude, so that flags can be counted eight
 _HIGHEST_MEDIAN, _MEDIAN_SLOPE_ACROSS, _MEDIAN_SLOPE_UP = 0.135, 0.35, 2.5
 _CEILING_ROOM = 1.1  # for another array's ceiling, which is found on a coarser grid of beams
 
-_AT_ONCE = 48  # directions whose amplitudes stay in the processor's cache, and on one thread
+_AT_ONCE = 20  # directions whose amplitudes stay in the processor's cache, and on one thread
 _WORTH_BOUNDING = 96  # fewer directions than this are counted in less time than bounds take
 _MEDIANS_A_ROUND = 6  # fewer need more rounds, and more are mostly wasted
-_GUESSES_A_MEDIAN = 12
+_GUESSES_A_MEDIAN, _GUESS_ROOM = 24, 1.012  # 0.1 dB, so that the ripple spoils few guesses
 
 _Singles = NDArray[np.float32]
 
@@ -75,22 +75,22 @@ class Beams:
             medians[some] = _median(self._amplitudes(directions[:, some]))
         return np.maximum(medians, 1e-9)
 
-    def rough_medians(self, directions: Floats, factor: float) -> Floats:
-        """Within this factor of the medians. It is quick for directions that follow a line.
+    def ceilings(self, directions: Floats) -> Floats:
+        """None is under its median. For directions that follow a line, most are close above it.
 
-        Each is guessed from a few medians before and after it. Two counts then prove the guess.
+        Each is guessed from the few medians that are selected, and a count proves the guess.
         """
         numbers = np.arange(directions.shape[1])
         if len(numbers) < _GUESSES_A_MEDIAN:
             return self.medians(directions)
         known = numbers[_GUESSES_A_MEDIAN // 2 :: _GUESSES_A_MEDIAN]
-        guesses = np.interp(numbers, known, self.medians(directions[:, known]))
+        guesses = _GUESS_ROOM * np.interp(numbers, known, self.medians(directions[:, known]))
         for start in range(0, len(numbers), _AT_ONCE):
             some = slice(start, start + _AT_ONCE)
             shares = self._amplitudes(directions[:, some], 1 / guesses[some])
-            wrong = (_over(shares, factor) > _MIDDLE) | (_over(shares, 1 / factor) <= _MIDDLE)
-            guesses[some][wrong] *= _median(shares[wrong])
-        return np.maximum(guesses, 1e-9)
+            too_low = _over(shares, 1) > _MIDDLE
+            guesses[some][too_low] *= _median(shares[too_low])
+        return guesses
 
     def highest(self, directions: Floats, weights: Floats, to_beat: float) -> Best:
         """The direction whose weighted median is the highest, if that is over `to_beat`."""
@@ -121,7 +121,7 @@ class Beams:
             ceilings = np.minimum(ceilings, (slopes @ apart + medians[:, None]).min(axis=0))
             hopeful = ceilings * weights[left] > best.amplitude
             before, left, ceilings = len(left), left[hopeful], ceilings[hopeful]
-            if len(fresh) > 1 and before - len(left) < _AT_ONCE:
+            if len(fresh) > 1 and before - len(left) < _WORTH_BOUNDING / 2:
                 break  # another round would not pay
             step = len(left) // _MEDIANS_A_ROUND + 1
             fresh = left[step // 2 :: step]

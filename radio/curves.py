@@ -28,6 +28,16 @@ def anywhere(flags: Values) -> bool:
     return bool(np.count_nonzero(flags) if isinstance(flags, np.ndarray) else flags)
 
 
+def everywhere(flags: Values) -> bool:
+    """The same for `np.all`."""
+    return bool(np.count_nonzero(flags) == flags.size if isinstance(flags, np.ndarray) else flags)
+
+
+def between(values: Values, low: float, high: float) -> Values:
+    """The same for `np.clip`."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 def diffraction_db(nu: Values) -> Values:
     """J(ν) of section 4.3, the loss over a knife edge."""
     shifted = np.maximum(nu, -0.7806) - 0.1

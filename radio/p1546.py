@@ -14,7 +14,9 @@ from radio.curves import (
     Curves,
     Values,
     anywhere,
+    between,
     diffraction_db,
+    everywhere,
     free_space_dbuvm,
     fresnel_distance_km,
     inverse_normal,
@@ -116,7 +118,7 @@ def _require_ranges(paths: Paths) -> None:
     for name, low, high, allowed in limits:
         value = getattr(paths, name)
         inside = (value >= low) & (value <= high)
-        if inside is not True and anywhere(np.logical_not(inside)):
+        if not everywhere(inside):
             index = int(np.argmin(inside))
             found = np.broadcast_to(value, np.shape(inside)).flat[index]
             raise RangeError(index, name, f"{found:g} is not {allowed}")
@@ -126,9 +128,9 @@ def _transmitter_height_m(paths: Paths) -> Values:
     """h1 of section 3."""
     above_ground, effective = paths.tx_height_m, paths.effective_height_m
     h1_m = effective
-    if anywhere(above_ground != effective):
+    if anywhere(above_ground != effective) and not everywhere(paths.terrain):
         # Section 3.1.1: with no terrain, h1 goes from one height to the other from 3 to 15 km.
-        share = ((paths.distance_km - 3) / 12).clip(0, 1)
+        share = between((paths.distance_km - 3) / 12, 0, 1)
         h1_m = np.where(paths.terrain, effective, above_ground + (effective - above_ground) * share)
     all_sea = paths.sea_share >= 1
     if anywhere(all_sea):  # section 3.3
@@ -161,11 +163,11 @@ def _where(flags: Values, like: Floats) -> Indices:
 
 
 def _some(values: Values, chosen: Indices) -> Values:
-    return values[chosen] if getattr(values, "ndim", 0) else values
+    return values.take(chosen) if getattr(values, "ndim", 0) else values
 
 
 def _nowhere_known(values: Values) -> bool:
-    return bool(np.isnan(values).all() if isinstance(values, np.ndarray) else isnan(values))
+    return everywhere(np.isnan(values)) if isinstance(values, np.ndarray) else isnan(values)
 
 
 def _clearance_db(paths: Paths) -> Values:
@@ -173,7 +175,7 @@ def _clearance_db(paths: Paths) -> Values:
     if _nowhere_known(paths.rx_clearance_deg):
         return 0.0
     root = np.sqrt(paths.frequency_mhz)
-    angle_deg = np.clip(paths.rx_clearance_deg, 0.55, 40)  # the range that the section allows
+    angle_deg = between(paths.rx_clearance_deg, 0.55, 40)  # the range that the section allows
     gain_db = diffraction_db(0.036 * root) - diffraction_db(0.065 * angle_deg * root)
     return np.where(np.isnan(angle_deg), 0, gain_db)
 
@@ -200,10 +202,11 @@ def _receiver_db(paths: Paths, distance_km: Floats, h1_m: Values) -> Values:
     afloat = _where((paths.rx_area == SEA) & (h2_m < 10), distance_km)
     if len(afloat):
         f, h1, h2 = (_some(values, afloat) for values in (f_mhz, h1_m, h2_m))
+        afloat_km = distance_km.take(afloat)
         clear, blocked = fresnel_distance_km(f, h1, h2), fresnel_distance_km(f, h1, 10)
-        share = log_between(distance_km[afloat], clear, blocked, 0, 1).clip(0, 1)
+        share = between(log_between(afloat_km, clear, blocked, 0, 1), 0, 1)
         gain_db = np.full(len(distance_km), gain_db)
-        gain_db[afloat] *= np.where(distance_km[afloat] < blocked, share, 1)
+        gain_db[afloat] *= np.where(afloat_km < blocked, share, 1)
     built_up = (paths.rx_area != RURAL) & (paths.rx_area != SEA)
     if anywhere(built_up):
         metres = 1000 * distance_km
@@ -233,8 +236,8 @@ def _short_path(field: Floats, distance_km: Floats, slope_km: Floats, rise_km: V
     if distance_km.min(initial=1) >= 1:
         return field
     near_km, far_km = np.hypot(0.04, rise_km), np.hypot(1, rise_km)
-    between = log_between(slope_km, near_km, far_km, free_space_dbuvm(near_km), field)
-    short = np.where(distance_km <= 0.04, free_space_dbuvm(slope_km), between)
+    rising = log_between(slope_km, near_km, far_km, free_space_dbuvm(near_km), field)
+    short = np.where(distance_km <= 0.04, free_space_dbuvm(slope_km), rising)
     return np.where(distance_km < 1, short, field)
 
 

@@ -12,8 +12,9 @@ RADIAN = radians(1)  # multiplying by it is several times as fast as `np.radians
 
 # Four rows: the field in dBµV/m, and how much of its direction is north, east and up. One matrix
 # product then turns them all for an antenna. Single precision is three times as fast as double,
-# and loses under 0.001 dB.
+# and loses less than `ROUGH_DB`.
 Rays = Floats
+ROUGH_DB = 0.001
 
 
 class Peak(NamedTuple):

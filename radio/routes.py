@@ -9,7 +9,7 @@ from math import pi, radians, remainder
 import numpy as np
 import shapely
 
-from radio.arrays import Flags, Floats, Indices, at_places
+from radio.arrays import Flags, Floats, Indices, at_places, runs
 from radio.coast import Coast, Shore
 from radio.earth import GEOD, Site, cartesian_km
 from radio.p1546 import LONGEST_PATH_KM
@@ -103,6 +103,13 @@ class Route:
         vertex, share = int(position), position % 1
         ends = self.table[:, vertex : vertex + 2].tolist()
         return [row[0] + (row[-1] - row[0]) * share for row in ends]
+
+    def evenly(self, step_km: float) -> Floats:
+        """The positions of all vertices, and between them of points no further apart than this."""
+        pieces = (self._edges_km / step_km).astype(np.intp) + 1
+        pieces[self._starts[1:] - 1] = 1  # no point lies between two stretches
+        edge, piece = runs(pieces)
+        return np.append(edge + piece / pieces[edge], self._numbers[-1])
 
     def nearest_km(self, site: Site) -> float:
         """The straight distance to the nearest vertex."""

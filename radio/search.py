@@ -8,9 +8,9 @@ from radio.arrays import Floats, Indices, highest_of_each, runs
 
 # The first samples are about this far apart in swing. Over terrain that is under 2° of azimuth, so
 # that they also find the holes in a model.
-_FIRST_STEP_DB = 6
+FIRST_STEP_DB = 6
 _SAMPLES_A_ROUND = 128  # a round costs about as much as this many samples, so it takes no fewer
-_MOST_PIECES = 8  # a gap is split into no more at once, since each round may raise the best value
+_MOST_PIECES = 32  # a gap is split into no more at once, as each round may raise the best value
 
 
 def highest(
@@ -37,7 +37,7 @@ def highest(
     values = np.full(len(travelled_db), -np.inf)  # stays so for a sample that is not computed
     envelope, kinds = np.empty((2, len(travelled_db)))
     known = np.zeros(len(travelled_db), dtype=bool)
-    marks = np.searchsorted(travelled_db, np.arange(0, travelled_db[-1], _FIRST_STEP_DB))
+    marks = np.searchsorted(travelled_db, np.arange(0, travelled_db[-1], FIRST_STEP_DB))
     known[_roundest(marks[:-1], marks[1:])] = known[starts] = known[starts - 1] = True
     fresh = np.flatnonzero(known)
     starts = starts if of_each else starts[:1]  # the ends of every stretch are computed either way
