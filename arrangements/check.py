@@ -29,7 +29,6 @@ from radio.p1546 import RECOMMENDATION
 
 # A batch is a fraction of a second's work, so that no worker is left alone with the last for long.
 _BATCH_CELLS, _BATCH_CELLS_OVER_TERRAIN = 48, 9
-_MOST_BATCH_CELLS = 96  # a site with more cells than this is shared out
 
 _Kept = TypeVar("_Kept")
 _Work = Callable[[list[int]], list[Any]]
@@ -37,12 +36,7 @@ _own_work: list[_Work] = []  # in a worker process, the one job that it has a sh
 
 
 def check_cell(cell: CellData, context: Context) -> CheckResult:
-    standing = standing_of(cell, context)
-    if standing is None:
-        return _out_of_scope(cell, context)
-    with naming(cell):
-        weighing = Weighing(cell, standing, context)
-        return _judged(cell, standing, context, weighing.by_reading, weighing.doubts())
+    return _check_together([cell], context)[0]
 
 
 def check_cells(
@@ -96,7 +90,7 @@ def _batches(cells: Sequence[CellData], size: int) -> Iterator[list[int]]:
     for _, site in groupby(sorted(range(len(cells)), key=place), key=place):
         for number in sorted(site, key=lambda n: (cells[n].height_m, cells[n].frequency_mhz)):
             batch.append(number)
-            if len(batch) >= _MOST_BATCH_CELLS:
+            if len(batch) >= 2 * size:  # a site with very many cells is shared out
                 yield batch
                 batch = []
         if len(batch) >= size:
@@ -116,7 +110,29 @@ def _check_batch(
     context: Context,
     batch: list[int],
 ) -> list[_Kept]:
-    return [keep(cells[number], check_cell(cells[number], context)) for number in batch]
+    some = [cells[number] for number in batch]
+    return list(map(keep, some, _check_together(some, context)))
+
+
+def _check_together(cells: list[CellData], context: Context) -> list[CheckResult]:
+    """All the cells take each step before the next, while its code is in the processor's cache."""
+    standings = [standing_of(cell, context) for cell in cells]
+    pairs = list(zip(cells, standings, strict=True))
+    weighed = iter([_weighed(cell, standing, context) for cell, standing in pairs if standing])
+    return [
+        _judged(cell, standing, context, *next(weighed))
+        if standing
+        else _out_of_scope(cell, context)
+        for cell, standing in pairs
+    ]
+
+
+def _weighed(
+    cell: CellData, standing: RegimeStanding, context: Context
+) -> tuple[list[list[Trial]], list[Doubt]]:
+    with naming(cell):
+        weighing = Weighing(cell, standing, context)
+        return weighing.by_reading, weighing.doubts()
 
 
 def _run(work: _Work, batches: list[list[int]], workers: int) -> Iterator[list[Any]]:
