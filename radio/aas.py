@@ -97,13 +97,14 @@ class Panel(Antenna):
 
     def _panel_gain_db(self, phi_deg: Floats, elevation_deg: Floats) -> Floats:
         medians = self._beams.medians(_sines(phi_deg, elevation_deg))
-        return _fixed_gain_db(phi_deg, elevation_deg) + 20 * np.log10(medians)
+        steered_db: Floats = 20 * np.log10(medians)
+        return _fixed_gain_db(phi_deg, elevation_deg) + steered_db
 
 
 def _fixed_gain_db(phi_deg: Floats, elevation_deg: Floats) -> Floats:
     """The part of the gain that no steering changes: the element and its sub-array."""
-    amplitude = _sub_array_amplitude(np.sin(elevation_deg * RADIAN))
-    return _element_db(phi_deg, elevation_deg) + 20 * np.log10(amplitude)
+    sub_array_db: Floats = 20 * np.log10(_sub_array_amplitude(np.sin(elevation_deg * RADIAN)))
+    return _element_db(phi_deg, elevation_deg) + sub_array_db
 
 
 def _element_db(phi_deg: Floats, elevation_deg: Floats) -> Floats:

@@ -108,11 +108,11 @@ class Antenna(ABC):
 
     def _as_the_panel_sees(self, rays: Rays) -> Floats:
         """How much of each ray is ahead, aside and up, as three rows."""
-        _, north, east, up = rays
-        if self.azimuth_deg is None:
-            level = np.sqrt(north * north + east * east)
-            return axes_of(0, self.mechanical_tilt_deg) @ np.array([level, 0 * level, up])
-        return axes_of(self.azimuth_deg, self.mechanical_tilt_deg) @ rays[1:]
+        directions: Floats = rays[1:]
+        if self.azimuth_deg is None:  # every direction is straight ahead
+            north, east, up = directions
+            directions = np.array([np.sqrt(north * north + east * east), 0 * up, up])
+        return axes_of(self.azimuth_deg or 0, self.mechanical_tilt_deg) @ directions
 
 
 def tilted(phi_deg: Floats, elevation_deg: Floats, tilt_deg: float) -> tuple[Floats, Floats]:

@@ -69,7 +69,7 @@ class Beams:
         self._phasors[: array[0]] *= 4 / prod(array)
 
     def medians(self, directions: Floats) -> Floats:
-        medians = np.empty_like(directions[0])
+        medians: Floats = np.empty_like(directions[0])
         for start in range(0, len(medians), _AT_ONCE):
             some = slice(start, start + _AT_ONCE)
             medians[some] = _median(self._amplitudes(directions[:, some]))
@@ -110,7 +110,7 @@ class Beams:
         """
         highest, slopes = median_bounds(self._array)
         left = (weights > best.amplitude / highest).nonzero()[0]
-        ceilings, fresh = highest, weights.argmax(keepdims=True)
+        ceilings, fresh = highest, weights.argmax(axis=0, keepdims=True)
         while len(left) > _WORTH_BOUNDING:
             known = directions.take(fresh, axis=1)
             medians = self.medians(known)

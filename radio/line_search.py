@@ -87,7 +87,7 @@ class LineSearch(Coverage):
         return float((envelope_dbuvm[:-1] + envelope_dbuvm[1:] + swing_db).max() / 2) + ROUGH_DB
 
     def _could_exceed(self, antenna: Antenna, floor_dbuvm: float) -> Indices:
-        return (self._rays[0] > floor_dbuvm - antenna.highest_db - ROUGH_DB).nonzero()[0]
+        return np.flatnonzero(self._rays[0] > floor_dbuvm - antenna.highest_db - ROUGH_DB)
 
     def _search(
         self,

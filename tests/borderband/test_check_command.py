@@ -6,6 +6,9 @@ import pytest
 from click.testing import CliRunner
 from openpyxl import load_workbook
 
+from arrangements.check import check_and_keep, check_cell
+from arrangements.context import Context
+from borderband.check_output import WRITERS
 from borderband.cli import main
 from stations.files.writer import cells_csv
 from tests.support.cells import cell_data
@@ -114,6 +117,15 @@ def test_geojson_has_a_point_for_each_site_and_each_worst_point(check):
     assert kinds == "cell worst_point worst_point cell worst_point cell"
     assert features[0]["geometry"] == {"type": "Point", "coordinates": [25.98, 57.745]}
     assert features[3]["properties"]["margin_db"] == features[4]["properties"]["margin_db"] < 0
+
+
+@pytest.mark.parametrize("writer", WRITERS.values(), ids=WRITERS)
+def test_workers_hand_over_what_a_format_makes_of_the_whole_result(writer):
+    cells = [cell_data(cell=f"C{n}", latitude=57.7 - n / 1e4) for n in range(100)]
+    entries = check_and_keep(writer.entry, cells, Context(), workers=2)
+    assert entries[::33] == [
+        writer.entry(cell, check_cell(cell, Context())) for cell in cells[::33]
+    ]
 
 
 def test_the_cells_of_one_file_do_not_make_each_other_unsynchronised(check):

@@ -1,6 +1,7 @@
 """What the search along a line skips, against computing every sample."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from radio.coverage import Coverage, LineCoverage, Link
 from radio.earth import Site
 from radio.patterns.msi import read_pattern
 from radio.profiles import end_profiles, relief_along, relief_of
+from radio.rays import ROUGH_DB
 from radio.routes import Route, fan_to
 from radio.search import highest
 from radio.terrain import Terrain
@@ -95,6 +97,12 @@ def test_over_terrain_no_path_is_over_its_ceiling_and_none_that_is_skipped_is_th
         # The ceilings that one antenna's search leaves behind must hold for the next.
         (again,), _ = shared.worst(antenna)
         assert fields_dbuvm[again] == pytest.approx(fields_dbuvm.max(), abs=0.001)
+        assert computed.reception(every).field_dbuvm.max() <= coverage.ceiling_dbuvm < np.inf
+        # A search for what is over a floor starts from the paths that others left behind.
+        assert shared.highest_over(antenna, fields_dbuvm.max() + 0.01) is None
+        assert shared.highest_over(antenna, fields_dbuvm.max() - 0.01) == pytest.approx(
+            fields_dbuvm.max(), abs=0.001
+        )
         ceilings_dbuvm, _ = coverage._ceilings(antenna, every)
         assert (ceilings_dbuvm >= fields_dbuvm).all()
         assert np.isfinite(ceilings_dbuvm).any() == (site != "30 m from the line")
@@ -119,6 +127,20 @@ def test_long_steps_find_what_much_finer_steps_find(site, name):
         assert sparse.highest_over(antenna, found_dbuvm - 0.01) == pytest.approx(
             found_dbuvm, abs=0.01
         )
+
+
+@pytest.mark.parametrize("name", ANTENNAS)
+@pytest.mark.parametrize("site", SITES)
+def test_the_gain_that_the_search_gives_is_the_antennas_own(site, name):
+    chance = random.Random(site + name)
+    coverage = LineCoverage(ROUTE.seen_from(SITES[site], 0.002, np.inf, 1), link())
+    every = np.arange(len(coverage.fan.distance_km))
+    for antenna in (aimed(name, chance), replace(aimed(name, chance), azimuth_deg=None)):
+        (peak,), _ = coverage.peaks(antenna)
+        fields_dbuvm = coverage.field_dbuvm(antenna, every)
+        found_dbuvm = coverage.reception(every).field_dbuvm[peak.ray] + peak.gain_db
+        assert found_dbuvm == pytest.approx(fields_dbuvm[peak.ray], abs=ROUGH_DB)
+        assert found_dbuvm == pytest.approx(fields_dbuvm.max(), abs=0.03)
 
 
 def test_the_ripple_of_a_panels_median_is_followed_between_long_steps():

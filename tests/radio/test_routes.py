@@ -46,3 +46,23 @@ def test_distance_and_azimuth_along_a_line_are_geodesic(site):
     assert track.fan.azimuth_deg[far] == pytest.approx(azimuth_deg[far], abs=0.001)
     steps_m = GEOD.line_lengths(longitudes, latitudes)
     assert (steps_m / distance_m[1:]).max() < 0.00201
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_winding_line_has_no_step_that_is_too_long_and_no_point_between_its_stretches(seed):
+    chance = np.random.default_rng(seed)
+    latitudes, longitudes = np.array([[57.5], [23]]) + chance.uniform(
+        -0.001, 0.003, (2, 400)
+    ).cumsum(axis=1)
+    stretches = [
+        (latitudes[s], longitudes[s], longitudes[s]) for s in (slice(150), slice(200, 400))
+    ]
+    route, away_deg = Route(stretches, COAST), [0, 1e-5, 0.01, 0.5][seed % 4]
+    track = route.seen_from(Site(latitudes[70] + away_deg, longitudes[70]), 0.002, 0.02)
+    second = track.starts[1]
+    assert track.position[[0, second - 1, second, -1]].tolist() == [0, 149, 150, 349]
+    latitudes, longitudes, _ = track.locate(np.arange(len(track.position)))
+    steps_km = np.delete(GEOD.line_lengths(longitudes, latitudes), second - 1) / 1000
+    furthest_km = np.maximum(track.fan.distance_km[1:], track.fan.distance_km[:-1])
+    assert steps_km.max() < 0.0201
+    assert (steps_km < 0.00201 * np.delete(furthest_km, second - 1) + 1e-6).all()
