@@ -7,7 +7,8 @@ preload_app = True
 workers = 2
 # A process takes a connection only when it has a thread for it, and keeps none open. Otherwise
 # users pile up on one process while the other core idles.
-threads = worker_connections = 3
+# A third thread would only share its core, and make a page with many queries wait after each.
+threads = worker_connections = 2
 keepalive = 0
 
 _SILENCE_SECONDS = 120

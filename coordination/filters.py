@@ -2,7 +2,7 @@
 
 import django_filters
 from django import forms
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from coordination.models import Assignment, Direction, Request
@@ -23,7 +23,8 @@ def search_requests(requests: QuerySet[Request], text: str) -> QuerySet[Request]
 
 def _owners() -> list[tuple[str, object]]:
     """Also those who have left, so that their requests can be found and handed over."""
-    users = User.objects.filter(Exists(Request.objects.filter(owner=OuterRef("pk"))) | _MAY_OWN)
+    owning = Request.objects.filter(owner__isnull=False).values("owner")
+    users = User.objects.filter(Q(pk__in=owning) | _MAY_OWN).only("name", "email")
     return [
         ("", _("Anyone")),
         ("none", _("Nobody")),

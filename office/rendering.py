@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from html import escape
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
 from django.http import Http404, HttpRequest, QueryDict
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from office.errors import Refused
@@ -17,6 +20,30 @@ from office.inputs import Upload
 class FormRenderer(TemplatesSetting):
     form_template_name = "parts/form.html"
     field_template_name = "parts/field.html"
+
+    def render(
+        self, template_name: str, context: dict[str, Any], request: HttpRequest | None = None
+    ) -> str:
+        if template_name == forms.Select.template_name:
+            return _select(context["widget"])
+        return super().render(template_name, context, request)
+
+
+def _select(widget: dict[str, Any]) -> str:
+    """In place of Django's templates, which take a tenth of a list's time for its filters."""
+    parts = [format_html('<select name="{}"{}>', widget["name"], flatatt(widget["attrs"]))]
+    for heading, options, _index in widget["optgroups"]:
+        listed = "\n".join(map(_option, options))
+        parts.append(
+            f'<optgroup label="{escape(heading)}">{listed}</optgroup>' if heading else listed
+        )
+    return "\n".join([*parts, "</select>"])
+
+
+def _option(option: dict[str, Any]) -> str:
+    attributes = flatatt(option["attrs"]) if option["attrs"] else ""
+    value, label = escape(str(option["value"])), escape(str(option["label"]))
+    return f'<option value="{value}"{attributes}>{label}</option>'
 
 
 class DateInput(forms.DateInput):

@@ -163,8 +163,11 @@ class Cell(Revised):
                 condition=models.Q(is_marginal=True),
                 name="cell_marginal",
             ),
-            # A search reads only the first of these two, and a sort by a figure only the second.
-            # That is four times quicker than reading the wide table.
+            # A search for a number also looks for a PCI. On PostgreSQL, a migration adds the
+            # index `cell_search` for the names, if the database allows it.
+            models.Index(fields=["pci"], name="cell_by_pci"),
+            # Any other search reads only the first of these two, and a sort by a figure only the
+            # second. That is four times quicker than reading the wide table.
             models.Index(
                 fields=["site", "cell", "id", "status", "standing", "pci", "search_text"],
                 name="cell_by_site",

@@ -152,6 +152,7 @@ def short_digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
+@lru_cache(maxsize=16)  # an arrangement never changes, and nearly every page asks
 def _arrangement_digest(arrangement: Arrangement) -> str:
     return short_digest(arrangement, arrangement.border_version)
 
