@@ -201,6 +201,8 @@ class _Patient(smtplib.SMTP):
     def _get_socket(self, host: str, port: int, timeout: float) -> socket.socket:
         opened: socket.socket = super()._get_socket(host, port, timeout)  # type: ignore[misc]
         opened.settimeout(REPLY_SECONDS)
+        # Else a mail's last dot waits some 40 ms, until the server acknowledges the text before it.
+        opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return opened
 
 
