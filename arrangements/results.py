@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from arrangements.arrangement import LineName, Regime, Signal
 
-ENGINE_VERSION = "2"  # Raise it with any change that can move a field or a verdict.
+ENGINE_VERSION = "3"  # Raise it with any change that can move a field or a verdict.
 
 Verdict = Literal["free", "coordinate", "out_of_scope"]
 

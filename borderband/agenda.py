@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from django.db.models import Case, Count, F, Q, QuerySet, When
+from django.db.models.query import EmptyQuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -32,6 +33,11 @@ from stations.models import Cell
 from stations.status import CellStatus
 
 MOST_ITEMS = 15
+_WITHOUT_A_CLOCK = (Status.UNDELIVERED, Status.UNDER_DISCUSSION, Status.DRAFT)
+_TOLD_OF_A_REQUEST = (
+    *("reference", "peer_reference", "direction", "cell_count", "status", "hold", "periods"),
+    *("arrangement_key", "time_zone", "reminder_on", "reminded_on", "ends_on"),
+)
 _NO_CONSENT = gettext_lazy("Under this arrangement, silence is no consent.")
 _ENDED = gettext_lazy("The arrangement ends before the last day, so silence is no consent.")
 _TO_DECIDE = {
@@ -79,11 +85,18 @@ class Section:
 
 def agenda(owner: User | None = None) -> list[Section]:
     """With an `owner`, other people's requests are left out. All else concerns everyone."""
-    requests, listed = with_sites(Request.objects.all()), reverse("coordination:list")
+    requests, listed = Request.objects.only(*_TOLD_OF_A_REQUEST), reverse("coordination:list")
     if owner:
         requests = requests.filter(owner=owner)
     listed += f"?owner={quote(owner.email)}&" if owner else "?"
-    running = requests.filter(status__in=CLOCK_RUNNING)
+    running = with_sites(requests.filter(status__in=CLOCK_RUNNING))
+    resting = requests.filter(status__in=_WITHOUT_A_CLOCK).order_by()
+    present = set(resting.values_list("status", flat=True).distinct())
+
+    def having(status: Status) -> QuerySet[Request]:
+        """Most days there are none, and then no query is made."""
+        return with_sites(requests.filter(status=status)) if status in present else requests.none()
+
     reminding = Q(reminded_on=None, reminder_on__gte=timezone.localdate())
     next_day = Case(When(reminding, then=F("reminder_on")), default=F("ends_on"))
     by_key = versions.terms()
@@ -97,7 +110,7 @@ def agenda(owner: User | None = None) -> list[Section]:
         ),
         _section(
             _("Undelivered requests"),
-            requests.filter(status=Status.UNDELIVERED),
+            having(Status.UNDELIVERED),
             _undelivered,
             f"{listed}status=undelivered",
         ),
@@ -114,7 +127,7 @@ def agenda(owner: User | None = None) -> list[Section]:
         _other_dates(),
         _section(
             _("Under discussion"),
-            requests.filter(status=Status.UNDER_DISCUSSION),
+            having(Status.UNDER_DISCUSSION),
             lambda each: _plain(
                 each, _("No clock runs. Record the outcome when you have agreed on one."), _("Open")
             ),
@@ -122,7 +135,7 @@ def agenda(owner: User | None = None) -> list[Section]:
         ),
         _section(
             _("Drafts"),
-            requests.filter(status=Status.DRAFT),
+            having(Status.DRAFT),
             lambda each: _plain(each, _("Not yet sent."), _("Preview and send")),
             f"{listed}status=draft",
         ),
@@ -131,7 +144,7 @@ def agenda(owner: User | None = None) -> list[Section]:
 
 
 def _section(title: str, rows: QuerySet[Any], item: Callable[[Any], Item], url: str) -> Section:
-    items = [item(row) for row in rows[:MOST_ITEMS]]
+    items = [] if isinstance(rows, EmptyQuerySet) else [item(row) for row in rows[:MOST_ITEMS]]
     return Section(title, items, _total(items, rows), url)
 
 
@@ -194,7 +207,7 @@ def _replies() -> Section:
     waiting = unreviewed()
     filings: list[Filing] = list(waiting[:MOST_ITEMS])
     ids = [each.thread.partition(":")[2] for each in filings if each.thread.startswith("request:")]
-    requests = {request.key: request for request in Request.objects.filter(pk__in=ids)}
+    requests = {each.key: each for each in Request.objects.in_bulk(ids).values()}
     items = []
     for filing in filings:
         request, mail = requests.get(filing.thread), filing.mail

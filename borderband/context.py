@@ -13,7 +13,7 @@ from office.services.restored import COPY_MARK, MARK
 
 
 def page(request: HttpRequest) -> dict[str, Any]:
-    office = Office.objects.first()
+    office = Office.if_set_up()
     beats = Heartbeat.objects.in_bulk()  # All the banners come from this one query.
     return {
         "demo": settings.DEMO,

@@ -24,7 +24,7 @@ _MOST_FOUND = 25
 
 @requires(Role.VIEWER)
 def front_page(request: HttpRequest) -> HttpResponse:
-    notice_changes()
+    footing = notice_changes()
     alerts, mailbox = Alert.objects.filter(cleared_at=None), mailbox_status()
     if mailbox.error:  # it has a note of its own, with the last good read
         alerts = alerts.exclude(key__startswith="mailbox:")
@@ -33,6 +33,7 @@ def front_page(request: HttpRequest) -> HttpResponse:
     context = {
         "sections": agenda(cast(User, request.user) if mine else None),
         "mine": mine,
+        "cannot_check": footing.fault,
         "alerts": first,
         "more_alerts": alerts.count() - _MOST_ALERTS if len(first) == _MOST_ALERTS else 0,
         "mailbox": mailbox,

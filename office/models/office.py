@@ -71,8 +71,13 @@ class Office(Revised):
         take_turn()
 
     @classmethod
+    def if_set_up(cls) -> "Office | None":
+        # There is one row at most, and `first` would take twice as long to sort it.
+        return next(iter(cls.objects.all()), None)
+
+    @classmethod
     def current(cls) -> "Office":
-        office = cls.objects.first()
+        office = cls.if_set_up()
         if office is None:
             raise Refused(
                 "This installation is not set up. Open the link that `borderband serve` prints, "

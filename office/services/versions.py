@@ -83,7 +83,8 @@ def _expires_on(version: ArrangementVersion) -> date | None:
 def terms() -> dict[str, Term]:
     """By arrangement key, in one query. The shipped one comes first, even if another is older."""
     found: dict[str, Term] = {}
-    for version in sorted(_confirmed().all(), key=lambda each: each.key != shipped().key):
+    versions = sorted(_confirmed().all(), key=lambda each: (each.in_force_from, each.pk))
+    for version in sorted(versions, key=lambda each: each.key != shipped().key):
         found.setdefault(version.key, Term([], version.cancelled_from)).versions.append(version)
     return found
 
@@ -91,7 +92,7 @@ def terms() -> dict[str, Term]:
 @cache  # the query, never its rows: nearly every page asks it
 def _confirmed() -> QuerySet[Any]:
     ends = Cancellation.objects.filter(key=OuterRef("key"), withdrawn=False).values("effective_on")
-    confirmed = ArrangementVersion.objects.filter(state=VersionState.CONFIRMED)
+    confirmed = ArrangementVersion.objects.filter(state=VersionState.CONFIRMED).order_by()
     return confirmed.annotate(cancelled_from=Subquery(ends))
 
 

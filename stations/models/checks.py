@@ -70,6 +70,16 @@ class CheckRun(models.Model):
     total = models.PositiveIntegerField()
     done = models.PositiveIntegerField(default=0)
 
+    class Meta:
+        # Every save adds a run, and every list of cells asks for the unfinished ones.
+        indexes = [
+            models.Index(
+                fields=["total", "done"],
+                condition=models.Q(done__lt=models.F("total")),
+                name="run_unfinished",
+            )
+        ]
+
     def __str__(self) -> str:
         return f"{self.done} of {self.total} cells checked"
 

@@ -71,7 +71,7 @@ def filtered(request: HttpRequest) -> tuple[CellFilter, QuerySet[Cell], dict[str
 
 
 def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
-    notice_changes()
+    footing = notice_changes()
     chosen = CellFilter(request.GET)
     operators = {name for (name,) in distinct_values(Cell.objects.all(), "operator")}
     chosen.offer("operator", operators)
@@ -82,6 +82,7 @@ def _summary(request: HttpRequest) -> tuple[CellFilter, dict[str, Any]]:
     counts = Counter[str]() if chosen.fault else _count_by_status(others.cells())
     context = {
         "filter": chosen,
+        "cannot_check": footing.fault,
         "query": chosen.in_use.urlencode(),
         "has_cells": bool(operators),
         "listed": counts[status] if status else counts.total(),
