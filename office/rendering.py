@@ -31,7 +31,9 @@ class FormRenderer(TemplatesSetting):
 
 def _select(widget: dict[str, Any]) -> str:
     """In place of Django's templates, which take a tenth of a list's time for its filters."""
-    parts = [format_html('<select name="{}"{}>', widget["name"], flatatt(widget["attrs"]))]
+    parts: list[str] = [
+        format_html('<select name="{}"{}>', widget["name"], flatatt(widget["attrs"]))
+    ]
     for heading, options, _index in widget["optgroups"]:
         listed = "\n".join(map(_option, options))
         parts.append(

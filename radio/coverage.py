@@ -116,7 +116,7 @@ class LineCoverage(LineSearch):
     def without_terrain_over(
         self, antenna: Antenna, examined: Indices, floor_dbuvm: float
     ) -> Indices:
-        """The samples whose path has no terrain, and whose field is over the floor.
+        """The samples whose path has no terrain, and whose field may be over the floor.
 
         The search has examined both sides of each gap's edge, so that a sample between two
         examined ones is like them.
@@ -126,8 +126,9 @@ class LineCoverage(LineSearch):
         if not len(samples):
             return samples
         flat = self._without_terrain
-        gain_db = antenna.gain_db(self.fan.azimuth_deg[samples], flat.elevation_deg[samples])
-        over: Indices = samples[flat.field_dbuvm[samples] + gain_db > floor_dbuvm]
+        needed_db = floor_dbuvm - flat.field_dbuvm[samples]
+        directions = self.fan.azimuth_deg[samples], flat.elevation_deg[samples]
+        over: Indices = samples[antenna.ceiling_db(*directions, needed_db) > needed_db]
         return over
 
 

@@ -24,7 +24,8 @@ def highest(
 ) -> tuple[Indices, Indices]:
     """The highest sample of each stretch or of all, and all the samples that were computed.
 
-    `evaluate` gives samples' values, an envelope that is nowhere below them, and their kind.
+    `evaluate` gives samples' values, an envelope that is nowhere below them, and their kind. It
+    may understate a value that is under the floor, or under another of the same stretch.
     `swing_db` is the most that the envelope can change from each sample to the next of its kind.
     A gap between two known samples is split for as long as the envelope could rise above the
     best value inside it, so the answer is the one that computing every sample would give.
