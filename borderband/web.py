@@ -7,7 +7,7 @@ preload_app = True
 workers = 2
 # A process takes a connection only when it has a thread for it, and keeps none open. Otherwise
 # users pile up on one process while the other core idles.
-# A third thread would only share its core, and make a page with many queries wait after each.
+# A third thread would share the same core. A page would then wait longer after each of its queries.
 threads = worker_connections = 2
 keepalive = 0
 

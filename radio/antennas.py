@@ -35,7 +35,10 @@ class Antenna(ABC):
     def ceiling_db(
         self, azimuth_deg: Floats, elevation_deg: Floats, harmless_db: Floats | float = -inf
     ) -> Floats:
-        """The gain, or more if that is quicker: a little more, or any value up to `harmless_db`."""
+        """A value that the gain does not exceed.
+
+        It is close to the gain, except where both are at most `harmless_db`.
+        """
         return self.gain_db(azimuth_deg, elevation_deg)
 
     def strongest(

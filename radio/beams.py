@@ -47,9 +47,10 @@ class Best(NamedTuple):
 
 
 class Beams:
-    """To select a median takes six times as long as to count the amplitudes over a value.
+    """Finding a median takes six times as long as counting the amplitudes over a value.
 
-    So the methods that need not know every median count wherever they can.
+    A median is over a value if more than half of the amplitudes are. So these methods count
+    wherever the median itself is not needed.
     """
 
     def __init__(
@@ -76,9 +77,10 @@ class Beams:
         return np.maximum(medians, 1e-9)
 
     def ceilings(self, directions: Floats) -> Floats:
-        """None is under its median. For directions that follow a line, most are close above it.
+        """For each direction, a value that its median does not exceed.
 
-        Each is guessed from the few medians that are selected, and a count proves the guess.
+        A few medians are computed, and the others are guessed from them. A count checks each guess.
+        Along a line, most guesses are only a little too high.
         """
         numbers = np.arange(directions.shape[1])
         if len(numbers) < _GUESSES_A_MEDIAN:

@@ -29,12 +29,12 @@ def anywhere(flags: Values) -> bool:
 
 
 def everywhere(flags: Values) -> bool:
-    """The same for `np.all`."""
+    """As `np.all`, but quicker for small arguments."""
     return bool(np.count_nonzero(flags) == flags.size if isinstance(flags, np.ndarray) else flags)
 
 
 def between(values: Values, low: float, high: float) -> Values:
-    """The same for `np.clip`."""
+    """As `np.clip`, but quicker for small arguments."""
     return np.minimum(np.maximum(values, low), high)
 
 

@@ -168,7 +168,8 @@ class Route:
         counted = np.interp(np.arange(numbers[-1]), numbers, at_corners)
         position = np.interp(counted, passed, self._numbers)
 
-        # So far a share is one of the edge's span. On a straight edge, s follows from that.
+        # The fraction of each position is still a share of ∫ds/d. This turns it into a share of the
+        # edge's length, which is exact because an edge is straight.
         edge = position.astype(np.intp)
         grown = np.expm1((position - edge) * span.take(edge))
         start_km, end_km = start_km.take(edge), end_km.take(edge)
@@ -181,7 +182,7 @@ class Route:
 def _short_steps(
     vertices_km: Floats, away_km: Floats, span: Floats, shore: Shore, smooth_from_km: float
 ) -> Floats:
-    """For each edge, the part of its span that counts in short steps. Single precision will do."""
+    """How many short steps each edge needs, times their size. `span` is its ∫ds/d."""
     if smooth_from_km == np.inf:
         return span
     span, away_km = span.astype(np.float32), away_km.astype(np.float32)
